@@ -1,0 +1,51 @@
+"""Set up proDA Workbench in ``.venv`` and start it.
+
+python run.py              opens the wizard
+python run.py test [ARGS]  runs the tests; ARGS go to pytest
+python run.py ARGS         runs ``proda ARGS``
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def install(extras: str) -> None:
+    """Install the project, unless this ``pyproject.toml`` was installed from this folder already."""
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
+    stamp = VENV / f"installed{extras}.txt"
+    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
+        return
+    print("Installing proDA Workbench. This needs the internet once and takes a few minutes.", flush=True)
+    try:
+        if not (PYTHON.exists() and any(PYTHON.parent.glob("pip*"))):
+            venv.create(VENV, with_pip=True, clear=True, symlinks=os.name != "nt")
+    except (OSError, subprocess.CalledProcessError, SystemExit) as error:
+        sys.exit(f"Could not create {VENV} ({error}). On Debian or Ubuntu, install python3-venv first.")
+    if subprocess.call([str(PYTHON), "-m", "pip", "install", "--quiet", "-e", f".{extras}"], cwd=ROOT):
+        sys.exit("The installation failed; pip's reason is above. Check the connection and try again.")
+    stamp.write_text(wanted)
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 - this script is what meets an old Python
+        sys.exit(f"proDA Workbench needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
+    if arguments[:1] == ["test"]:
+        install("[test]")
+        return subprocess.call([str(PYTHON), "-m", "pytest", *arguments[1:]], cwd=ROOT)
+    install("")
+    return subprocess.call([str(PYTHON), "-m", "proda_app", *arguments])
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)
