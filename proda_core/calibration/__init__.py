@@ -1,0 +1,1 @@
+"""P-value calibration: the share of unchanged features (pi0), corrections and a verdict."""
