@@ -3,7 +3,33 @@
 Matrices are features × samples on the log2 scale, with NaN for a gap.
 """
 
+from proda_core.calibration import adjust_pvalues, estimate_pi0
+from proda_core.dropout import (
+    ProdaFit,
+    dropout_probability,
+    fit_proda,
+    pd_lm,
+    pd_row_f_test,
+    pd_row_t_test,
+    simulate,
+)
 from proda_core.errors import InputError
+from proda_core.preprocess import median_normalization
 from proda_core.tables import Table, read_samples, read_table
 
-__all__ = ["InputError", "Table", "read_samples", "read_table"]
+__all__ = [
+    "InputError",
+    "ProdaFit",
+    "Table",
+    "adjust_pvalues",
+    "dropout_probability",
+    "estimate_pi0",
+    "fit_proda",
+    "median_normalization",
+    "pd_lm",
+    "pd_row_f_test",
+    "pd_row_t_test",
+    "read_samples",
+    "read_table",
+    "simulate",
+]

@@ -1,0 +1,79 @@
+"""The design: which coefficients describe each sample."""
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from proda_core.design.formula import Term, encode_terms
+from proda_core.errors import InputError, listing
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """A design matrix of full rank, with what it was made from.
+
+    Attributes
+    ----------
+    matrix : DataFrame, shape (n_samples, n_coefficients)
+    formula : str or None
+        None for a design given as a matrix or as labels.
+    reference_level : str or None
+    factors : mapping
+        The levels of each categorical variable, the reference first. Labels count as the factor ``group``.
+    variables : DataFrame
+        The columns of the sample table that the design uses.
+    """
+
+    matrix: pd.DataFrame
+    formula: str | None = None
+    reference_level: str | None = None
+    factors: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    variables: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    terms: tuple[Term, ...] = field(default=(), repr=False)
+
+    @property
+    def names(self) -> list[str]:
+        """The names of the coefficients."""
+        return list(self.matrix.columns)
+
+    def level_means(self, factor: str, within: Mapping[str, str] | None = None) -> pd.DataFrame:
+        """The weights that give the mean of each level of `factor`, shape (n_levels, n_coefficients).
+
+        Factors that interact with it are averaged with equal weights, unless `within` fixes their level.
+        Numeric variables stand at their mean.
+        """
+        within = within or {}
+        for name, level in within.items():
+            self._check_level(name, level)
+        self._check_level(factor)
+        crossed = {name for term in self.terms if factor in term for name in term}
+        choices: dict[str, tuple[str | float, ...]] = {factor: self.factors[factor]}
+        for name in self.variables.columns.drop(factor):
+            if name in within:
+                choices[name] = (within[name],)
+            elif name in self.factors:
+                choices[name] = self.factors[name] if name in crossed else self.factors[name][:1]
+            else:
+                choices[name] = (float(self.variables[name].mean()),)
+        grid = pd.DataFrame(list(itertools.product(*choices.values())), columns=list(choices))
+        rows = encode_terms(self.terms, grid, self.factors)[0].to_numpy()
+        means = rows.reshape(len(self.factors[factor]), -1, rows.shape[1]).mean(axis=1)
+        return pd.DataFrame(means, index=list(self.factors[factor]), columns=self.names)
+
+    def level_contrast(
+        self, factor: str, level: str, baseline: str, within: Mapping[str, str] | None = None
+    ) -> np.ndarray:
+        """The weights of `level` minus `baseline`, shape (n_coefficients,). See `level_means`."""
+        self._check_level(factor, level)
+        self._check_level(factor, baseline)
+        means = self.level_means(factor, within)
+        return (means.loc[level] - means.loc[baseline]).to_numpy()
+
+    def _check_level(self, factor: str, level: str | None = None) -> None:
+        if factor not in self.factors:
+            raise InputError(f"{factor!r} is not a column of groups in the design.")
+        if level is not None and level not in self.factors[factor]:
+            raise InputError(f"{factor!r} has no group {level!r}, only {listing(self.factors[factor])}.")

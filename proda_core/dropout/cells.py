@@ -1,0 +1,113 @@
+"""The data as the solver sees them.
+
+Samples with the same row of the design form a *cell* and share one fitted value, so their measurements
+reduce to a count, a mean and a sum of squares. In this package's inner arrays the features run along the
+last axis, where numpy is fastest.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import qr
+
+from proda_core.blocks import map_blocks, split_rows
+from proda_core.dropout.linear import Basis
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """The distinct rows of a design matrix.
+
+    The solver's parameters are the fitted values of a spanning set of cells, not the user's coefficients.
+    That makes the scale of a covariate irrelevant, and the Hessian diagonal when each cell has its own mean.
+    """
+
+    of_sample: np.ndarray  # (n_samples,) the cell of each sample
+    sizes: np.ndarray  # (n_cells,)
+    rows: np.ndarray  # (n_cells, n_coefficients)
+    basis: Basis  # parameters → fitted values
+    spanning: np.ndarray  # (n_parameters,) the cells whose fitted values are the parameters
+    to_coefficients: np.ndarray  # (n_coefficients, n_parameters)
+
+    @classmethod
+    def of(cls, matrix: np.ndarray) -> "Cells":
+        rows, of_sample, sizes = np.unique(matrix, axis=0, return_inverse=True, return_counts=True)
+        orthonormal = qr(rows / np.linalg.norm(rows, axis=0), mode="economic")[0]
+        spanning = np.sort(qr(orthonormal.T, mode="r", pivoting=True)[1][: rows.shape[1]])
+        basis = Basis(np.linalg.solve(orthonormal[spanning].T, orthonormal.T).T)
+        return cls(of_sample.ravel(), sizes, rows, basis, spanning, np.linalg.inv(rows[spanning]))
+
+    def coefficients(self, fitted: np.ndarray) -> np.ndarray:
+        """From fitted values (n_cells, n_features) to coefficients (n_coefficients, n_features)."""
+        return self.to_coefficients @ fitted[self.spanning]
+
+    def total(self, per_sample: np.ndarray) -> np.ndarray:
+        """Sum the rows of `per_sample` (n_samples, ...) within each cell."""
+        ordered = per_sample[np.argsort(self.of_sample, kind="stable")]
+        return np.add.reduceat(ordered, np.cumsum(self.sizes) - self.sizes, axis=0, dtype=float)
+
+    @property
+    def saturated(self) -> bool:
+        """Whether every cell has a mean of its own, as in a comparison of groups."""
+        return self.rows.shape[0] == self.rows.shape[1]
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Sufficient statistics of some features."""
+
+    missing: np.ndarray  # (n_samples, n_features) bool
+    counts: np.ndarray  # (n_cells, n_features) measurements
+    means: np.ndarray  # (n_cells, n_features), 0 without a measurement
+    scatter: np.ndarray  # (n_features,) sum of squares within cells
+    n_obs: np.ndarray  # (n_features,)
+    residual: np.ndarray  # (n_features,) sum of squares around the least-squares fit of the measurements
+    rank: np.ndarray  # (n_features,) of the design rows that have a measurement
+
+    @classmethod
+    def of(cls, values: np.ndarray, cells: Cells) -> "Block":
+        """Summarise `values`, of shape (n_features, n_samples)."""
+        values = np.ascontiguousarray(values.T)
+        missing = np.isnan(values)
+        counts = cells.total(~missing)
+        means = cells.total(np.where(missing, 0.0, values)) / np.maximum(counts, 1)
+        scatter = (np.where(missing, 0.0, values - means[cells.of_sample]) ** 2).sum(axis=0)
+        if cells.saturated:
+            misfit, rank = np.zeros_like(scatter), (counts > 0).sum(axis=0)
+        else:
+            misfit, rank = _least_squares(counts, means, cells.basis)
+        return cls(missing, counts, means, scatter, counts.sum(axis=0), scatter + misfit, rank)
+
+    def take(self, features: np.ndarray) -> "Block":
+        return Block(*(array.take(features, axis=-1) for array in vars(self).values()))
+
+
+def _least_squares(counts: np.ndarray, means: np.ndarray, basis: Basis) -> tuple[np.ndarray, np.ndarray]:
+    system = basis.factor(counts + 1e-9)
+    fitted = basis.project(system, counts * means)
+    fitted += basis.project(system, counts * (means - fitted))  # takes the ridge's bias out again
+    leverages = counts * system.quadratic(basis.matrix)
+    return (counts * (means - fitted) ** 2).sum(axis=0), np.rint(leverages.sum(axis=0))
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    """A matrix of shape (n_features, n_samples), summarised in blocks for the thread pool."""
+
+    values: np.ndarray
+    cells: Cells
+    blocks: list[Block]
+
+    @classmethod
+    def of(cls, values: np.ndarray, design_matrix: np.ndarray) -> "Data":
+        cells = Cells.of(design_matrix)
+        parts = split_rows(len(values), max(values.shape[1], design_matrix.shape[1] ** 2 // 8))
+        return cls(values, cells, map_blocks(lambda rows: Block.of(values[rows], cells), parts))
+
+    def gather(self, field: str) -> np.ndarray:
+        """One field of all blocks, joined along the features."""
+        return np.concatenate([getattr(block, field) for block in self.blocks], axis=-1)
+
+    def split(self, array: np.ndarray) -> list[np.ndarray]:
+        """An array with the features along its last axis, cut like the blocks."""
+        return np.split(array, np.cumsum([len(block.n_obs) for block in self.blocks])[:-1], axis=-1)

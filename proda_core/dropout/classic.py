@@ -1,0 +1,98 @@
+"""The Wald test and the F test of R's proDA."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from proda_core.blocks import map_blocks
+from proda_core.dropout.cells import Data
+from proda_core.dropout.hyper import HyperParameters, classic_likelihood
+from proda_core.dropout.hypothesis import Hypothesis
+from proda_core.dropout.modes import find_mode
+from proda_core.dropout.newton import Mode, maximise
+from proda_core.dropout.profile import Restriction
+from proda_core.dropout.tails import f_tail, t_pvalue
+from proda_core.dropout.uncertainty import Estimates, estimate
+from proda_core.progress import Progress
+
+
+@dataclass(frozen=True, eq=False)
+class ClassicFit:
+    """Every feature, fitted under the published model."""
+
+    data: Data
+    hyper: HyperParameters
+    modes: list[Mode]  # one per block
+
+    @classmethod
+    def of(
+        cls,
+        data: Data,
+        hyper: HyperParameters,
+        starts: list[Mode | None] | None = None,
+        progress: Progress | None = None,
+    ) -> "ClassicFit":
+        def fit_block(index: int) -> Mode:
+            likelihood = classic_likelihood(hyper, data.blocks[index], data.cells)
+            return find_mode(likelihood, starts[index] if starts else None)
+
+        return cls(
+            data, hyper, map_blocks(fit_block, range(len(data.blocks)), progress, "Fitting every feature")
+        )
+
+    @cached_property
+    def estimates(self) -> Estimates:
+        def describe(index: int) -> Estimates:
+            likelihood = classic_likelihood(self.hyper, self.data.blocks[index], self.data.cells)
+            return estimate(likelihood, self.modes[index])
+
+        return Estimates(
+            *map(np.concatenate, zip(*map_blocks(describe, range(len(self.modes))), strict=True))
+        )
+
+    def wald_test(self, hypothesis: Hypothesis, confidence_level: float) -> dict[str, np.ndarray]:
+        """The columns of the Wald test. Like R, it gives every feature n_samples − n_coefficients df."""
+        used = hypothesis.constraints[0] != 0
+        weights = hypothesis.constraints[0, used]
+        diff = self.estimates.coefficients[:, used] @ weights
+        with np.errstate(invalid="ignore"):
+            se = np.sqrt(self.estimates.covariance[:, used][:, :, used] @ weights @ weights)
+        df = np.full(len(diff), float(self.data.values.shape[1] - len(used)))
+        margin = special.stdtrit(df[0], (1 + confidence_level) / 2) * se
+        threshold = hypothesis.min_fold_change
+        return {
+            "pval": t_pvalue((diff - threshold) / se, (diff + threshold) / se, df, hypothesis.alternative),
+            "diff": diff,
+            "t_statistic": diff / se,
+            "se": se,
+            "df": df,
+            "ci_low": diff - margin,
+            "ci_high": diff + margin,
+        }
+
+    def f_test(self, hypothesis: Hypothesis, progress: Progress | None) -> dict[str, np.ndarray]:
+        """The columns of the F test, which compares the two designs with the variance held at s2."""
+        cells, df = self.data.cells, self.estimates.df
+        restriction = Restriction.of(cells, hypothesis.constraints)
+        variances = self.data.split(self.estimates.s2)
+
+        def deviance(index: int) -> np.ndarray:
+            known = np.flatnonzero(np.isfinite(variances[index]))
+            likelihood = classic_likelihood(self.hyper, self.data.blocks[index].take(known), cells)
+            start = self.modes[index].fitted[:, known], np.log(variances[index][known])
+            full = maximise(likelihood, cells.basis, *start, fixed_variance=True)
+            null = restriction.refit(likelihood, full, fixed_variance=True)
+            result = np.full(len(variances[index]), np.nan)
+            result[known] = np.where(full.converged & null.converged, 2 * (full.value - null.value), np.nan)
+            return np.maximum(result, 0)
+
+        q = len(hypothesis.constraints)
+        statistic = np.concatenate(map_blocks(deviance, range(len(self.modes)), progress, "Testing")) / q
+        return {
+            "pval": f_tail(statistic, q, df),
+            "f_statistic": statistic,
+            "df1": np.full(len(df), q),
+            "df2": df,
+        }

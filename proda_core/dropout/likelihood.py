@@ -1,0 +1,160 @@
+"""The log posterior of each feature's fitted values and variance, given the hyper-parameters."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from proda_core.dropout.cells import Block, Cells
+from proda_core.dropout.newton import Derivatives
+from proda_core.dropout.probit import log_probit, probit_terms
+
+
+class Curves(NamedTuple):
+    """Sample j misses a true value z with chance floor + (1 − floor) Φ((position_j − z) / width_j)."""
+
+    position: np.ndarray  # (n_samples,), NaN for a sample without a curve
+    width: np.ndarray  # (n_samples,), positive
+    floor: np.ndarray | None = None  # (n_samples,)
+
+
+class LocationPrior(NamedTuple):
+    """A Student t density on each cell's fitted value, raised to the power of that cell's weight."""
+
+    mean: float
+    scale: float  # a variance
+    df: float
+    weights: np.ndarray  # (n_cells,)
+
+
+class VariancePrior(NamedTuple):
+    """The scaled inverse χ² density of the variance, times the variance."""
+
+    scale: np.ndarray  # (n_features,) a variance
+    df: float
+
+
+class _Gaps(NamedTuple):
+    feature: np.ndarray
+    slot: np.ndarray  # position in a flattened (n_cells, n_features) array
+    position: np.ndarray
+    width_squared: np.ndarray
+    odds: np.ndarray | float
+    per_sample: np.ndarray  # (n_samples,); the gaps are listed sample by sample
+
+
+@dataclass(frozen=True, eq=False)
+class Likelihood:
+    """The objective for a block of features. Constants are left out.
+
+    Notes
+    -----
+    With fitted values μ and variance v, a measurement y adds −½ log v − (y − μ)² / 2v, and a gap adds
+    log Φ((position − μ) / √(width² + v)). A gap in a sample without a curve adds nothing.
+    """
+
+    block: Block
+    cells: Cells
+    curves: Curves
+    location: LocationPrior | None = None
+    variance: VariancePrior | None = None
+
+    def take(self, problems: np.ndarray) -> "Likelihood":
+        variance = self.variance and self.variance._replace(scale=self.variance.scale[problems])
+        return replace(self, block=self.block.take(problems), variance=variance)
+
+    def cell_values(self, chosen: np.ndarray, fitted: np.ndarray, log_variance: np.ndarray) -> np.ndarray:
+        """The terms that depend on the fitted values of the `chosen` cells (a mask), a row for each."""
+        gaps, variance = self._gaps, np.exp(log_variance)
+        everywhere = np.zeros_like(self.block.counts)
+        everywhere[chosen] = fitted
+        inside = np.flatnonzero(chosen[self.cells.of_sample].repeat(gaps.per_sample))
+        slot = gaps.slot[inside]
+        width = np.sqrt(gaps.width_squared[inside] + variance.take(gaps.feature[inside]))
+        odds = gaps.odds[inside] if isinstance(gaps.odds, np.ndarray) else gaps.odds
+        terms = log_probit((gaps.position[inside] - everywhere.take(slot)) / width, odds)[0]
+        values = np.bincount(slot, terms, everywhere.size).reshape(everywhere.shape)[chosen]
+        values = values - self.block.counts[chosen] * (self.block.means[chosen] - fitted) ** 2 / (
+            2 * variance
+        )
+        if self.location is not None:
+            mean, scale, df, weights = self.location
+            values -= (df + 1) / 2 * weights[chosen, None] * np.log1p((fitted - mean) ** 2 / (df * scale))
+        return values
+
+    def derivatives(self, fitted: np.ndarray, log_variance: np.ndarray) -> Derivatives:
+        """At `fitted` (n_cells, n_features) and `log_variance` (n_features,)."""
+        rest = self._without_gaps(fitted, log_variance)
+        gaps, variance = self._gaps, np.exp(log_variance)
+        terms = probit_terms(
+            gaps.position - fitted.take(gaps.slot),
+            gaps.width_squared + variance.take(gaps.feature),
+            gaps.odds,
+        )
+        variance_score = variance * self._by_feature(terms.w)
+        return Derivatives(
+            value=rest.value + self._by_feature(terms.value),
+            score=rest.score - self._by_cell(terms.d),
+            curvature=rest.curvature - self._by_cell(terms.dd),
+            coupling=rest.coupling + variance * self._by_cell(terms.dw),
+            variance_score=rest.variance_score + variance_score,
+            variance_curvature=rest.variance_curvature
+            - variance_score
+            - variance**2 * self._by_feature(terms.ww),
+        )
+
+    def _without_gaps(self, fitted: np.ndarray, log_variance: np.ndarray) -> Derivatives:
+        block, precision = self.block, np.exp(-log_variance)
+        residual = block.means - fitted
+        curvature = block.counts * precision
+        score = coupling = curvature * residual
+        variance_curvature = 0.5 * (block.scatter * precision + np.einsum("gn,gn->n", score, residual))
+        value = -0.5 * block.n_obs * log_variance - variance_curvature
+        variance_score = variance_curvature - 0.5 * block.n_obs
+        if self.location is not None:
+            mean, scale, df, weights = self.location
+            distance = fitted - mean
+            ratio = distance * distance / (df * scale)
+            shrink = 1 / (1 + ratio)
+            pull = ((df + 1) / (df * scale) * weights)[:, None] * shrink
+            value -= (df + 1) / 2 * (weights @ np.log1p(ratio))
+            score = score - pull * distance
+            curvature = curvature + pull * (2 * shrink - 1)
+        if self.variance is not None:
+            # Written around its peak, so that a huge df does not drown the data in rounding errors.
+            half_df, log_ratio = self.variance.df / 2, np.log(self.variance.scale) - log_variance
+            excess = np.expm1(log_ratio)
+            value += half_df * (log_ratio - excess)
+            variance_score += half_df * excess
+            variance_curvature = variance_curvature + half_df * (1 + excess)
+        return Derivatives(value, score, curvature, coupling, variance_score, variance_curvature)
+
+    def _by_feature(self, terms: np.ndarray) -> np.ndarray:
+        return np.bincount(self._gaps.feature, terms, len(self.block.n_obs))
+
+    def _by_cell(self, terms: np.ndarray) -> np.ndarray:
+        return np.bincount(self._gaps.slot, terms, self.block.counts.size).reshape(self.block.counts.shape)
+
+    @cached_property
+    def _gaps(self) -> _Gaps:
+        missing, (position, width, floor) = self.block.missing, self.curves
+        if np.isnan(position).any():
+            missing = missing & ~np.isnan(position)[:, None]
+        if self.location is None and self.cells.saturated:
+            # Nothing stops the mean of an empty cell from falling until its gaps are certain, and add 0.
+            missing = missing & (self.block.counts > 0)[self.cells.of_sample]
+        n_samples, n_features = missing.shape
+        flat = np.flatnonzero(missing)
+        starts = np.arange(n_samples + 1) * n_features
+        edges = np.searchsorted(flat, starts)
+        per_sample = edges[1:] - edges[:-1]
+        feature = flat - starts[:-1].repeat(per_sample)
+        return _Gaps(
+            feature=feature,
+            slot=feature + (self.cells.of_sample * n_features).repeat(per_sample),
+            position=position.repeat(per_sample),
+            width_squared=(width**2).repeat(per_sample),
+            odds=0.0 if floor is None else (floor / (1 - floor)).repeat(per_sample),
+            per_sample=per_sample,
+        )
