@@ -1,65 +1,52 @@
-"""Reading a quantity table."""
+"""Reading a table of quantities, from a file or from memory."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from proda_core.errors import InputError
-from proda_core.progress import Progress
+from proda_core.progress import Progress, portion
+from proda_core.tables.assemble import Draft, assemble
+from proda_core.tables.formats import plain
+from proda_core.tables.long import read_long
+from proda_core.tables.notes import Notes, listed, quoted
+from proda_core.tables.numbers import to_numbers
+from proda_core.tables.opening import open_sources, reading
+from proda_core.tables.options import Options
+from proda_core.tables.plan import make_plan, with_samples
+from proda_core.tables.source import SampleColumn, Source
 from proda_core.tables.table import Table
-
-FORMAT_NAMES = {
-    "maxquant_proteins": "MaxQuant protein groups",
-    "matrix": "Plain matrix",
-    "long": "Plain long table",
-}
+from proda_core.tables.transposed import has_samples_in_rows, turned
+from proda_core.tables.wide import read_wide
 
 
-@dataclass(frozen=True)
-class FormatOffer:
-    """A format that fits a file. `quantities` maps each level to its quantities, defaults first."""
-
-    key: str
-    name: str
-    layout: str  # "wide" or "long"
-    quantities: dict[str, tuple[str, ...]]
-
-
-@dataclass(frozen=True)
-class Inspection:
-    """The top of a file, the formats that fit it (best first) and, if it cannot be opened, why."""
-
-    source: str
-    header: tuple[str, ...] = ()
-    rows: tuple[tuple[str, ...], ...] = field(default=(), repr=False)
-    sheets: tuple[str, ...] = ()
-    formats: tuple[FormatOffer, ...] = ()
-    problem: str | None = None
-
-
-def _load(path: str | Path, rows: int | None = None) -> pd.DataFrame:
+def _draft(sources: list[Source], options: Options, progress: Progress) -> Draft:
     try:
-        return pd.read_csv(path, sep=None, engine="python", dtype=str, nrows=rows).fillna("")
-    except Exception as error:
-        raise InputError(f"{Path(path).name} cannot be read as a table.") from error
-
-
-def inspect_file(path: str | Path, *, sheet: str | None = None, encoding: str | None = None) -> Inspection:
-    """Look at the top of a file. Never raises InputError."""
-    try:
-        top = _load(path, 20)
-    except InputError as error:
-        return Inspection(Path(path).name, problem=str(error))
-    offers = [FormatOffer("matrix", FORMAT_NAMES["matrix"], "wide", {"protein": ("Intensity",)})]
-    if "Protein IDs" in top:
-        key = "maxquant_proteins"
-        offers.insert(
-            0, FormatOffer(key, FORMAT_NAMES[key], "wide", {"protein": ("LFQ intensity", "Intensity")})
-        )
-    return Inspection(Path(path).name, tuple(top), tuple(map(tuple, top.to_numpy())), (), tuple(offers))
+        # The chosen samples are rows if the table has to be turned, so they play no part in deciding that.
+        plan = make_plan(sources, replace(options, sample_columns=None))
+    except InputError:
+        if not options.sample_columns:
+            raise
+        return read_wide(make_plan(sources, options), options, progress)
+    if plan.run is not None:
+        return read_long(plan, plan.run, options, progress)
+    if plan.format is plain.MATRIX and (
+        options.orientation == "samples_in_rows" or (not options.orientation and has_samples_in_rows(plan))
+    ):
+        source = turned(plan, options, portion(progress, 0, 0.8))
+        samples = [SampleColumn(i, name) for i, name in enumerate(source.written) if i]
+        if not samples:
+            raise InputError(f"{source.name} has a header but no rows. Export it again.")
+        plan = replace(plan, source=source, level="protein", ids=[0], labels={}, columns=samples)
+        plan = with_samples(plan, options.sample_columns or source.header[1:])
+        options, progress = replace(options, id_column=None, decimal="."), portion(progress, 0.8, 1)
+    elif options.sample_columns:
+        plan = with_samples(plan, options.sample_columns)
+    return read_wide(plan, options, progress)
 
 
 def read_table(
@@ -71,53 +58,97 @@ def read_table(
     id_column: str | None = None,
     scale: str | None = None,
     sample_columns: Sequence[str] | None = None,
-    orientation: str | None = None,  # "features_in_rows" or "samples_in_rows"
-    decimal: str | None = None,  # "." or ","
+    orientation: str | None = None,
+    decimal: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
-    keep_flagged: bool = False,
-    run_column: str | None = None,  # format="long": id_column, run_column, and quantity as the value column
+    keep_flagged: bool | Sequence[str] = False,
+    drop_marked_ids: bool = False,
+    run_column: str | None = None,
     protein_column: str | None = None,
     max_q_value: float = 0.01,
     min_localization: float = 0.0,
+    zero_is_missing: bool = False,
     progress: Progress | None = None,
 ) -> Table:
-    """Read a table of quantities."""
-    cells = _load(path)
-    key, prefix = "matrix", ""
-    if "Protein IDs" in cells:
-        key, prefix = "maxquant_proteins", (quantity or "LFQ intensity") + " "
-    id_column = id_column or cells.columns[0]
-    columns = list(sample_columns or [c for c in cells if c.startswith(prefix) and c != id_column])
-    cells = cells.set_index(id_column).rename_axis(None)
-    n_rows, dropped = len(cells), {}
-    flags = {
-        "Reverse": "decoy",
-        "Potential contaminant": "contaminant",
-        "Only identified by site": "only identified by site",
-    }
-    for column, reason in flags.items():
-        if column in cells and not keep_flagged:
-            dropped[reason] = int((cells[column] == "+").sum())
-            cells = cells[cells[column] != "+"]
-    values = cells[columns].apply(pd.to_numeric, errors="coerce").rename(columns=lambda c: c[len(prefix) :])
-    scale = scale or ("linear" if values.max().max() > 64 else "log2")
-    values = np.log2(values.where(values > 0)) if scale == "linear" else values
-    names = {"Gene names": "gene", "Protein names": "description"}
-    labels = cells[[c for c in names if c in cells]].rename(columns=names)
-    return Table(
-        values,
-        labels,
-        Path(path).name,
-        key,
-        FORMAT_NAMES[key],
-        "protein",
-        prefix.strip() or "Intensity",
-        scale,
-        n_rows,
-        dropped,
+    """Read a search engine's table or a plain matrix. Whatever is left at None is found from the content.
+
+    Parameters
+    ----------
+    path : str or Path
+        Text (also packed), Excel, parquet or AnnData.
+    level : {"protein", "peptide", "site"}, optional
+        Protein where the file has it. Precursors count as peptides.
+    quantity : str, optional
+        Such as "iBAQ"; `inspect_file` lists them. For a plain long table, the column of values.
+    format : str, optional
+        A key of `FORMAT_NAMES`. "matrix" and "long" map an unknown table by hand.
+    id_column : str, optional
+        The column that names the features; with samples in rows, the one that names the samples.
+    scale : {"linear", "log2", "log10"}, optional
+        What the file holds. log10 is never assumed.
+    sample_columns : list of str, optional
+        The samples to read, in order, by column or by name. In a long table, the runs.
+    orientation : {"features_in_rows", "samples_in_rows"}, optional
+        Of a plain matrix.
+    decimal : {".", ","}, optional
+    sheet : str, optional
+        Of a workbook.
+    encoding : str, optional
+        Of a text file, such as "cp1250".
+    keep_flagged : bool or list of str
+        Keep all flagged rows, or those with these reasons, such as ["contaminant"].
+    drop_marked_ids : bool
+        In a plain table too, drop rows whose id starts like a decoy's or contaminant's (`REV__`, `CON__`).
+    run_column : str, optional
+        The column of a long table that names the samples.
+    protein_column : str, optional
+        The column that names each peptide's protein.
+    max_q_value : float
+        The cut for the precursor and protein q-values of long reports; 1 turns it off.
+    min_localization : float
+        The least localisation probability of a site.
+    zero_is_missing : bool
+        Read zero as a gap on a log scale too. On the linear scale it always is one.
+    progress : callable, optional
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read as asked. The message names the cause and the remedy.
+    """
+    options = Options(
+        level="peptide" if level == "precursor" else level,
+        quantity=quantity,
+        format=format,
         id_column=id_column,
-        sample_columns=tuple(columns),
+        scale=scale,
+        sample_columns=sample_columns,
+        orientation=orientation,
+        decimal=decimal,
+        keep_flagged=keep_flagged,
+        drop_marked_ids=drop_marked_ids,
+        run_column=run_column,
+        protein_column=protein_column,
+        max_q_value=max_q_value,
+        min_localization=min_localization,
+        zero_is_missing=zero_is_missing,
+    )
+    path, report = Path(path), portion(progress, 0, 1)
+    report(0, "Opening the file")
+    with reading(path):
+        draft = _draft(open_sources(path, sheet, encoding), options, portion(progress, 0, 0.95))
+        table = assemble(draft, options)
+    report(1, "Table read")
+    return table
+
+
+def _frame_column(column: pd.Series, source: str) -> np.ndarray:
+    if pd.api.types.is_numeric_dtype(column):
+        return np.asarray(column.to_numpy(dtype=float, na_value=np.nan))
+    cells = pa.array(["" if pd.isna(cell) else str(cell) for cell in column], pa.string())
+    return to_numbers(
+        cells, ".", lambda i: f"{source}, row {quoted(column.index[i])}, column {quoted(column.name)}"
     )
 
 
@@ -129,8 +160,50 @@ def table_from_frame(
     labels: pd.DataFrame | None = None,
     source: str = "data frame",
 ) -> Table:
-    """Make a table from features × samples held in memory."""
-    scale = scale or ("linear" if frame.max().max() > 64 else "log2")
-    values = np.log2(frame.where(frame > 0)) if scale == "linear" else frame
-    labels = pd.DataFrame(index=frame.index) if labels is None else labels
-    return Table(values, labels, source, "matrix", "Plain matrix", level, "Intensity", scale, len(frame))
+    """Make a table from values in memory. No row is dropped, and the inputs are left alone.
+
+    Parameters
+    ----------
+    frame : DataFrame, (n_features, n_samples)
+        With the ids as its index.
+    scale : {"linear", "log2", "log10"}, optional
+        Found from the values if not given.
+    level : {"protein", "peptide", "site"}
+    labels : DataFrame, optional
+        On the same index. Below protein level it must have the column `protein`.
+    source : str
+        What to call the data in messages and reports.
+    """
+    options = Options(level=level, scale=scale)
+    if frame.empty:
+        raise InputError(f"{source} is empty. It needs a row for each feature and a column for each sample.")
+    if labels is not None and not labels.index.equals(frame.index):
+        if not labels.index.is_unique or len(absent := frame.index.difference(labels.index)):
+            which = listed(absent) if labels.index.is_unique else "ids that repeat"
+            raise InputError(f"The labels do not fit {which}. Give them the same index as the values.")
+        labels = labels.loc[frame.index]
+    texts = (
+        {}
+        if labels is None
+        else {str(n): ["" if pd.isna(v) else str(v) for v in c] for n, c in labels.items()}
+    )
+    if level != "protein" and "protein" not in texts:
+        raise InputError(f"A {level} table needs labels with a column 'protein'.")
+    values = np.column_stack([_frame_column(column, source) for _, column in frame.items()])
+    ids, samples = [str(name) for name in frame.index], [str(name) for name in frame.columns]
+    id_column = str(frame.index.name or "")
+    draft = Draft(
+        source,
+        plain.MATRIX,
+        level,
+        "Intensity",
+        id_column,
+        ids,
+        samples,
+        samples,
+        values,
+        len(ids),
+        Notes(),
+        texts,
+    )
+    return assemble(draft, options)

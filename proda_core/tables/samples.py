@@ -1,18 +1,48 @@
-"""Sample sheets."""
+"""Laying a sample sheet against the samples of a table."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 
 from proda_core.errors import InputError
+from proda_core.tables.matching import match_names, similar_spellings
+from proda_core.tables.names import key
+from proda_core.tables.notes import Notes, counted, listed, quoted
+from proda_core.tables.numbers import find_decimal, is_number, to_numbers
+from proda_core.tables.opening import open_sources, reading
+from proda_core.tables.sheets import Sheet, blanks_as_missing, read_sheet
 from proda_core.tables.table import Table
+
+_GROUP_NAMES = (
+    r"r?conditions?|(sample|experimental)?group(s|ing)?",
+    r"(?!.*(batch|protein|parameter))(.*(condition|group).*|factorvalue.*)",
+    r"treatment|genotype|class|disease|diagnosis|phenotype|status|strain|bait|drug|(sample|cell)?type|tissue|cellline",
+)
+_NOT_GROUPS = re.compile(
+    r".*(replicate|batch|fraction|file|path|date|order|injection).*|(bio|tech)?rep|run|sourcename|plate|well|block|lab"
+    r"|(sample|subject|patient|donor|mouse|animal|pair|individual)(id|name)?|id|name|notes?|comments?|operator|instrument"
+)
+_ABOUT_FILES = re.compile(r".*(file|path|fraction|technicalrep|techrep|injection|date|order).*|run|name|raw")
 
 
 @dataclass(frozen=True, eq=False)
 class SampleMatch:
-    """A sheet laid against a table. `samples` holds the matched samples only, in the table's order."""
+    """A sheet laid against a table.
+
+    Attributes
+    ----------
+    samples : DataFrame
+        The matched samples only, in the table's order and spelling. NaN for a blank cell.
+    missing_from_sheet, missing_from_table : tuple of str
+        The table's samples that the sheet lacks, and the sheet's that the table lacks.
+    group_column : str or None
+        The column that most likely holds the groups.
+    format_name : str
+        The kind of sheet, in words.
+    """
 
     samples: pd.DataFrame
     missing_from_sheet: tuple[str, ...]
@@ -24,32 +54,179 @@ class SampleMatch:
 
 
 def group_column(samples: pd.DataFrame) -> str | None:
-    """The column that most likely holds the groups."""
-    return next((c for c in [*(c for c in samples if c.lower() in ("condition", "group")), *samples]), None)
+    """The column of a sample table that most likely holds the groups, judged by name and then by content."""
+    n_levels = {column: values.nunique() for column, values in samples.items()}
+    filled = [column for column, number in n_levels.items() if number]
+    named = [c for pattern in _GROUP_NAMES for c in filled if re.fullmatch(pattern, key(str(c)))]
+    others = [c for c in filled if not _NOT_GROUPS.fullmatch(key(str(c)))]
+    numeric = [c for c in others if all(is_number(str(value)) for value in samples[c].dropna())]
+    candidates = [c for c in named if 1 < n_levels[c] < len(samples)]
+    candidates += [c for c in named if n_levels[c] > 1]
+    candidates += [c for c in others if c not in numeric and 1 < n_levels[c] < len(samples)]
+    candidates += [c for c in numeric if 1 < n_levels[c] <= len(samples) / 2]
+    return next(iter(candidates + named), None)
 
 
-def similar_spellings(levels: Iterable[str]) -> list[tuple[str, ...]]:
-    """Sets of group names that differ only in case."""
-    alike: dict[str, dict[str, None]] = {}
-    for level in levels:
-        alike.setdefault(level.lower(), {})[level] = None
-    return [tuple(names) for names in alike.values() if len(names) > 1]
+def _matches(table: Table, written: pd.Series) -> dict[str, str]:
+    """By the samples' names, and failing that by what the data file calls them."""
+    samples = [str(name) for name in table.intensities.columns]
+    matched = match_names(samples, written)
+    if len(matched) < len(samples) == len(table.sample_columns):
+        sample_of = {c: s for c, s in zip(table.sample_columns, samples, strict=True) if s not in matched}
+        taken = set(matched.values())
+        more = match_names(list(sample_of), (name for name in written if name not in taken))
+        matched |= {sample_of[column]: name for column, name in more.items()}
+    return matched
 
 
-def match_samples(path: str | Path, table: Table) -> SampleMatch:
-    """Match as many samples as possible."""
-    sheet = pd.read_csv(path, sep=None, engine="python", index_col=0)
-    names = list(table.intensities)
-    found = sheet.loc[[n for n in names if n in sheet.index]]
-    missing = tuple(n for n in names if n not in sheet.index)
-    return SampleMatch(
-        found, missing, tuple(n for n in sheet.index if n not in names), group_column(found), "Sample sheet"
+def _best_column(sheet: Sheet, table: Table) -> tuple[str, dict[str, str]]:
+    """The column that names most samples. Replicate numbers and row counters do only as a last resort."""
+    names = sorted(
+        sheet.names or list(sheet.cells), key=lambda c: c in sheet.bookkeeping and c.startswith("column ")
+    )
+    names = names[:1] + [column for column in names[1:] if not re.search("rep|batch|fraction", key(column))]
+    return max(
+        ((column, _matches(table, sheet.cells[column])) for column in names), key=lambda pair: len(pair[1])
     )
 
 
-def read_samples(path: str | Path, table: Table) -> pd.DataFrame:
-    """Read a sample sheet, in the table's order."""
-    match = match_samples(path, table)
+def _with_header_as_row(sheet: Sheet, written: list[str]) -> Sheet:
+    names = ["sample", "condition", *(f"column_{i}" for i in range(3, len(written) + 1))][: len(written)]
+    cells = pd.DataFrame([written, *sheet.cells.to_numpy().tolist()], columns=names, dtype="str")
+    return replace(sheet, cells=cells, names=names[:1], bookkeeping=[])
+
+
+def _collapse(name: str, rows: pd.DataFrame, group: str | None, notes: Notes) -> pd.DataFrame:
+    """One row for each sample, where fractions or injections repeat it."""
+    if rows.index.is_unique:
+        return rows
+    by_sample = rows.groupby(level=0, sort=False)
+    conflicts = {
+        c: counts.index[counts > 1] for c, counts in by_sample.nunique().items() if (counts > 1).any()
+    }
+    for column, samples in conflicts.items():
+        if column == group:
+            raise InputError(
+                f"{name} lists {listed(samples)} more than once, with different values of {quoted(column)}: "
+                f"{listed(rows.loc[samples[0], column].dropna().unique())}. Give each sample one."
+            )
+        if not _ABOUT_FILES.fullmatch(key(str(column))):
+            notes.warn(f"Left out the column {quoted(column)}: the rows of {listed(samples)} disagree in it.")
+    notes.notice(f"Merged {counted(len(rows), 'row')} into {counted(by_sample.ngroups, 'sample')}.")
+    return by_sample.first().drop(columns=list(conflicts))
+
+
+def _typed(values: pd.Series) -> pd.Series:
+    """Numbers if every cell is one, else the text as it is."""
+    if not all(map(is_number, values.dropna())):
+        return values
+    cells = pa.array(values.fillna("").tolist(), pa.string())
+    try:
+        numbers = to_numbers(cells, find_decimal([cells], "", "", Notes()), str)
+    except InputError:
+        return values
+    column = pd.Series(numbers, values.index)
+    return column.astype("int64") if ((column.abs() < 2**53) & (column == column.round())).all() else column
+
+
+def _check(samples: pd.DataFrame, group: str | None, notes: Notes) -> None:
+    if group is None:
+        notes.notice("No column of the sheet seems to hold groups.")
+    for column, values in samples.items():
+        if column == group and values.isna().any():
+            notes.warn(f"{quoted(column)} is blank for {listed(samples.index[values.isna()])}.")
+        if pd.api.types.is_string_dtype(values) and (
+            column == group or values.nunique() < min(len(values), 200)
+        ):
+            for names in similar_spellings(values.dropna()):
+                notes.warn(
+                    f"In {quoted(column)}, {listed(names)} count as different groups. Is that a typing slip?"
+                )
+        if key(str(column)) == "sourcename" and values.dropna().duplicated().any():
+            notes.warn(
+                f"The {len(values)} runs come from {counted(values.nunique(), 'biological sample')} (see "
+                f"{quoted(column)}). Merge the runs of each before testing."
+            )
+
+
+def match_samples(
+    path: str | Path, table: Table, *, sheet: str | None = None, encoding: str | None = None
+) -> SampleMatch:
+    """Read a sample sheet and match as many of the table's samples as it can.
+
+    Unlike `read_samples`, names that do not match are returned, not raised. Of a workbook, the sheet
+    that matches best is used unless `sheet` names one.
+    """
+    path = Path(path)
+    tried: list[tuple[Sheet, str, dict[str, str]]] = []
+    with reading(path):
+        sources = open_sources(path, sheet, encoding)
+        for source in sources:
+            try:
+                found = read_sheet(source)
+            except InputError:
+                if source is sources[-1] and not tried:
+                    raise
+                continue
+            tried.append((found, *_best_column(found, table)))
+            if found.kind == "Sample sheet" and found.cells.shape[1] == len(source.written):
+                headless = _with_header_as_row(found, source.written)
+                tried.append((headless, *_best_column(headless, table)))
+    found, column, matched = max(tried, key=lambda entry: len(entry[2]))
+    notes, names = found.notes, [str(name) for name in table.intensities.columns]
+    sample_of = {written: sample for sample, written in matched.items()}
+    written = found.cells[column]
+    rows = found.cells[written.isin(list(sample_of))]
+    rows = rows.set_axis(pd.Index([sample_of[name] for name in rows[column]], dtype="str"))
+    rows = blanks_as_missing(rows.drop(columns=list({column, *found.bookkeeping})))
+    samples = _collapse(path.name, rows, group_column(rows), notes)
+    samples = samples.loc[[name for name in names if name in matched]].copy()
+    group = group_column(samples)
+    for other in samples.columns:
+        if other != group:
+            samples[other] = _typed(samples[other])
+    if respelled := [(theirs, ours) for ours, theirs in matched.items() if ours != theirs]:
+        theirs, ours = map(quoted, respelled[0])
+        notes.notice(
+            f"Matched {counted(len(respelled), 'name')} despite another spelling, such as {theirs} to {ours}."
+        )
+    if matched:
+        _check(samples, group, notes)
+    return SampleMatch(
+        samples,
+        missing_from_sheet=tuple(name for name in names if name not in matched),
+        missing_from_table=tuple(name for name in dict.fromkeys(written) if name and name not in sample_of),
+        group_column=group,
+        format_name=found.kind,
+        notices=tuple(notes.notices),
+        warnings=tuple(notes.warnings),
+    )
+
+
+def read_samples(
+    path: str | Path, table: Table, *, sheet: str | None = None, encoding: str | None = None
+) -> pd.DataFrame:
+    """Read a sample sheet: plain, FragPipe's annotation, MaxQuant's design or SDRF.
+
+    Names match despite folders, extensions, spacing and case. Rows for other samples are ignored.
+
+    Returns
+    -------
+    DataFrame, (n_samples, n_columns)
+        Indexed by sample, in the table's order and spelling, with the sheet's own column names. Columns
+        of numbers are numeric, except for the one that holds the groups.
+
+    Raises
+    ------
+    InputError
+        If the sheet lacks a sample of the table. The message lists the unmatched names on both sides.
+    """
+    match = match_samples(path, table, sheet=sheet, encoding=encoding)
     if match.missing_from_sheet:
-        raise InputError(f"The sheet lacks {', '.join(match.missing_from_sheet)}.")
+        raise InputError(
+            f"{Path(path).name} does not name all samples of {table.source}. "
+            f"Only in the table: {listed(match.missing_from_sheet, 20)}. "
+            f"Only in the sheet: {listed(match.missing_from_table, 20) or 'none'}. "
+            "Correct the names in the sheet, or leave those samples out."
+        )
     return match.samples

@@ -1,0 +1,78 @@
+"""DIA-NN: the protein and precursor matrices, and the long report as text or parquet."""
+
+from proda_core.errors import InputError
+from proda_core.tables.description import DECOY, Flag, Format, Reading, as_runs, labelled
+from proda_core.tables.formats.plain import holds_numbers, is_statistic
+from proda_core.tables.names import key, run_name
+from proda_core.tables.source import Quantities, SampleColumn, Source
+
+_LABELS = {"gene": ("Genes",), "description": ("First.Protein.Description", "Protein.Names")}
+_PRECURSOR_LABELS = {
+    **_LABELS,
+    "protein": ("Protein.Group", "Protein.Ids"),
+    "peptide": ("Stripped.Sequence",),
+}
+_ANNOTATION = (
+    "Protein.Group Protein.Ids Protein.Names Genes First.Protein.Description N.Sequences Proteotypic "
+    "N.Proteotypic.Sequences Stripped.Sequence Modified.Sequence Precursor.Charge Precursor.Id Channel"
+)
+_NOT_RUNS = {key(name) for name in _ANNOTATION.split()}
+
+
+def _runs(source: Source) -> Quantities:
+    # Paths are runs whatever they are called. Of other columns, later versions and users add more.
+    first = source.find("Protein.Group") or 0
+    columns = [
+        SampleColumn(i, heading)
+        for i, heading in enumerate(source.written)
+        if source.keys[i] not in _NOT_RUNS
+        and i not in source.unnamed
+        and not (i < first and heading in ("X", "x"))
+        and (run_name(heading) != heading or (holds_numbers(source, i) and not is_statistic(heading)))
+    ]
+    return {"Intensity": as_runs(columns)} if columns else {}
+
+
+def _refuse_channels(source: Source) -> None:
+    if (channel := source.find("Channel")) is not None and len(set(source.sample_of(channel))) > 1:
+        raise InputError(labelled(source, "it has several channels"))
+
+
+PROTEINS = Format(
+    "diann_proteins",
+    "DIA-NN protein matrix",
+    (Reading("protein", ("Protein.Group",), _runs, _LABELS),),
+    signature=(("Protein.Group",), ("Protein.Names", "Genes", "Protein.Ids", "First.Protein.Description")),
+    absent=("Precursor.Id", "Run", "File.Name", "Majority protein IDs"),
+)
+
+PRECURSORS = Format(
+    "diann_precursors",
+    "DIA-NN precursor matrix",
+    (Reading("peptide", ("Precursor.Id",), _runs, _PRECURSOR_LABELS),),
+    signature=(("Precursor.Id",), ("Protein.Group", "Protein.Ids")),
+    absent=("Run", "File.Name"),
+    check=_refuse_channels,
+)
+
+REPORT = Format(
+    "diann_report",
+    "DIA-NN report",
+    (
+        Reading(
+            "protein", ("Protein.Group",), ("PG.MaxLFQ", "PG.Normalised", "PG.Quantity", "PG.TopN"), _LABELS
+        ),
+        Reading(
+            "peptide",
+            ("Precursor.Id", "Modified.Sequence + Precursor.Charge"),
+            ("Precursor.Normalised", "Precursor.Quantity", "Ms1.Normalised", "Ms1.Area"),
+            _PRECURSOR_LABELS,
+        ),
+    ),
+    signature=(("Run", "File.Name"), ("Protein.Group",)),
+    telltale=("Precursor.Id",),
+    runs=lambda source: source.find("Run", "File.Name"),
+    flags=(Flag(DECOY, ("Decoy",)),),
+    q_values=("Q.Value", "PG.Q.Value"),
+    check=_refuse_channels,
+)

@@ -1,0 +1,88 @@
+"""Proteome Discoverer: protein and peptide-group exports, with display or R-friendly headers."""
+
+import re
+
+from proda_core.errors import InputError
+from proda_core.tables.description import CONTAMINANT, Flag, Format, Reading, families, labelled
+from proda_core.tables.notes import quoted
+from proda_core.tables.source import Source
+
+_FILE = r"[\W_]+(F\d+)(?:[\W_].*)?"
+_QUANTITIES = families(
+    {"Abundances (Normalized)": r"Abundances?[\W_]+Normali[sz]ed" + _FILE, "Abundance": "Abundances?" + _FILE}
+)
+_REMEDY = "In Proteome Discoverer, show the Abundances columns (not only the grouped ones) and export again."
+
+
+def _after_file(heading: str) -> str:
+    return re.split(r"(?i)F\d+[\W_]*", heading, maxsplit=1)[-1]
+
+
+def _refuse_labels(source: Source) -> None:
+    for columns in _QUANTITIES(source).values():
+        for position, _ in columns:
+            if re.match(
+                r"(?i)(1[123]\d[NCD]{0,2}|Light|Medium|Heavy)\b", _after_file(source.written[position])
+            ):
+                raise InputError(labelled(source, f"it has the column {quoted(source.header[position])}"))
+
+
+def _study_factors(source: Source, positions: list[int]) -> dict[str, list[str]]:
+    """The factors follow the file id, unnamed. Those that are the same in all samples say nothing."""
+    tails = [_after_file(source.written[position]) for position in positions]
+    separator = r"\s*,\s*" if any("," in tail for tail in tails) else r"\.\.| "
+    parts = [re.split(separator, tail) for tail in tails]
+    if len({len(part) for part in parts}) > 1:
+        parts = [[re.sub(r"(?i)^Sample[\W_]+", "", tail)] for tail in tails]
+    factors = [["" if v == "n/a" else v for v in values] for values in zip(*parts, strict=True)]
+    factors = [values for values in factors if len(set(values)) > 1]
+    if len(factors) == 1:
+        return {"condition": factors[0]}
+    return {f"factor_{number}": values for number, values in enumerate(factors, 1)}
+
+
+_CONFIDENCE = ("Protein FDR Confidence: Combined", "Protein FDR Confidence")
+
+PROTEINS = Format(
+    "discoverer_proteins",
+    "Proteome Discoverer proteins",
+    (
+        Reading(
+            "protein",
+            ("Accession",),
+            _QUANTITIES,
+            {"gene": ("Gene Symbol",), "description": ("Description",)},
+        ),
+    ),
+    signature=(("Accession",),),
+    telltale=("Sum PEP Score", "# PSMs", "Number of PSMs", *_CONFIDENCE),
+    flags=(
+        # Excel exports indent the peptides under each protein, which leaves their first cell blank.
+        Flag("nested under a protein", ("Checked", *_CONFIDENCE), "^(|checked)$", foreign=True),
+        Flag(CONTAMINANT, ("Contaminant",)),
+        Flag("not a master protein", ("Master",), r"^((is)?\W*master\W*protein|true|1)$", unless=True),
+    ),
+    cautions=(Flag("identified with only medium or low confidence", _CONFIDENCE, "^(medium|low)$"),),
+    check=_refuse_labels,
+    sample_info=_study_factors,
+    remedy=_REMEDY,
+)
+
+PEPTIDES = Format(
+    "discoverer_peptides",
+    "Proteome Discoverer peptide groups",
+    (
+        Reading(
+            "peptide",
+            ("Annotated Sequence + Modifications?", "Sequence + Modifications?"),
+            _QUANTITIES,
+            {"protein": ("Master Protein Accessions",), "description": ("Master Protein Descriptions",)},
+        ),
+    ),
+    signature=(("Annotated Sequence", "Sequence"), ("Master Protein Accessions",)),
+    telltale=("# PSMs", "Number of PSMs"),
+    flags=(Flag(CONTAMINANT, ("Contaminant",)),),
+    check=_refuse_labels,
+    sample_info=_study_factors,
+    remedy=_REMEDY,
+)

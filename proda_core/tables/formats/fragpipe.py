@@ -1,0 +1,52 @@
+"""FragPipe: combined_protein.tsv in its old and new layouts, and the combined peptide and ion tables."""
+
+from collections.abc import Callable
+
+from proda_core.tables.description import Format, Reading, families
+from proda_core.tables.source import Quantities, Source
+
+
+def _suffixes(*names: str) -> Callable[[Source], Quantities]:
+    patterns = {name: f"(.+) {name}" for name in names}
+    return families(
+        patterns,
+        skip="^((Combined|Summarized) )?(MaxLFQ )?(Total |Unique |Razor )?Intensity$",
+    )
+
+
+_OTHERS: tuple[str, ...] = ("Razor Intensity", "Unique Intensity", "Total Intensity")
+_OTHERS += ("MaxLFQ Razor Intensity", "MaxLFQ Unique Intensity", "MaxLFQ Total Intensity")
+PROTEIN_QUANTITIES = _suffixes("MaxLFQ Intensity", "Intensity", *_OTHERS)
+_LABELS = {"gene": ("Gene", "Gene Names"), "description": ("Description", "Protein Description")}
+_REMEDY = (
+    "Choose combined_protein.tsv or combined_peptide.tsv, from a run with MS1 quantification (IonQuant)."
+)
+
+PROTEINS = Format(
+    "fragpipe_proteins",
+    "FragPipe proteins",
+    (Reading("protein", ("Protein", "Protein ID"), PROTEIN_QUANTITIES, _LABELS),),
+    signature=(("Protein", "Entry Name"), ("Protein ID", "Entry Name", "Protein Probability")),
+    telltale=("Protein Probability",),
+    remedy=_REMEDY,
+)
+
+PEPTIDES = Format(
+    "fragpipe_peptides",
+    "FragPipe peptides",
+    (
+        Reading(
+            "peptide",
+            ("Modified Sequence + Charge?", "Peptide Sequence", "Sequence"),
+            _suffixes("Intensity", "MaxLFQ Intensity", *_OTHERS),
+            {**_LABELS, "protein": ("Protein", "Protein ID"), "peptide": ("Peptide Sequence", "Sequence")},
+        ),
+    ),
+    signature=(
+        ("Peptide Sequence", "Sequence"),
+        ("Protein",),
+        ("Protein ID", "Mapped Proteins", "Entry Name"),
+    ),
+    telltale=("Mapped Proteins",),
+    remedy=_REMEDY,
+)

@@ -1,0 +1,47 @@
+"""The long input format of MSstats."""
+
+import re
+
+from proda_core.errors import InputError
+from proda_core.tables.description import Flag, Format, Reading, labelled
+from proda_core.tables.source import Source
+
+
+def _runs(source: Source) -> int | None:
+    """`Reference` names the file of each run, except where it names single spectra."""
+    run, reference = source.find("Run"), source.find("Reference")
+    if run is None or reference is None:
+        return reference if run is None else run
+    pairs = {(row[run], row[reference]) for row in source.top}
+    one_to_one = len(pairs) == len({a for a, _ in pairs}) == len({b for _, b in pairs})
+    return reference if one_to_one and all(b and not re.search("scan=", b) for _, b in pairs) else run
+
+
+def _check(source: Source) -> None:
+    if source.has("Channel") and source.has("Mixture"):
+        raise InputError(labelled(source, "it has the columns of MSstatsTMT"))
+
+
+_PEPTIDE = ("PeptideSequence", "PeptideModifiedSequence")
+_REST = " + PrecursorCharge? + FragmentIon? + ProductCharge? + ProteinName"
+
+LONG = Format(
+    "msstats",
+    "MSstats long table",
+    (
+        Reading(
+            "peptide",
+            tuple(name + _REST for name in _PEPTIDE),
+            ("Intensity", "Area"),
+            {"protein": ("ProteinName",), "peptide": _PEPTIDE},
+        ),
+    ),
+    signature=(("ProteinName",), _PEPTIDE, ("Run", "Reference")),
+    telltale=("BioReplicate",),
+    runs=_runs,
+    factors={"condition": ("Condition",), "bio_replicate": ("BioReplicate",), "fraction": ("Fraction",)},
+    flags=(Flag("heavy-labelled standard", ("IsotopeLabelType",), "^(h|heavy)$", foreign=True),),
+    marked_by_all=True,
+    keep_highest=True,
+    check=_check,
+)

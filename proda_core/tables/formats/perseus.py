@@ -1,0 +1,26 @@
+"""Matrices saved from Perseus, whose `#!{...}` rows give each column's type and group."""
+
+from proda_core.tables.description import Format
+from proda_core.tables.formats import maxquant, plain
+from proda_core.tables.source import Quantities, Source
+
+
+def _main_columns(source: Source) -> Quantities:
+    types = source.annotations.get("#!Type", [])
+    return plain.by_family(source, [i for i, kind in enumerate(types) if kind.upper() == "E"])
+
+
+def _groupings(source: Source, positions: list[int]) -> dict[str, list[str]]:
+    rows = {name[4:]: row for name, row in source.annotations.items() if name.startswith(("#!C:", "#!N:"))}
+    return {name: [row[i] for i in positions] for name, row in rows.items()}
+
+
+MATRIX = Format(
+    "perseus",
+    "Perseus matrix",
+    plain.readings(_main_columns),
+    container=lambda source: "#!Type" in source.annotations,
+    flags=maxquant.FLAGS,
+    linear=False,
+    sample_info=_groupings,
+)

@@ -1,0 +1,169 @@
+"""Tables from no program in particular: a matrix, a long table, AnnData."""
+
+import re
+from collections.abc import Callable
+
+from proda_core.tables.description import Format, Reading, as_runs
+from proda_core.tables.formats import fragpipe, maxquant, spectronaut
+from proda_core.tables.numbers import is_missing, is_number
+from proda_core.tables.source import Quantities, SampleColumn, Source
+
+PROTEIN = (
+    *("Protein IDs", "Majority protein IDs", "Protein.Group", "PG.ProteinGroups", "PG.ProteinAccessions"),
+    *("Leading razor protein", "Protein", "Proteins", "Protein ID", "Accession", "Protein accession"),
+    *("UniProt", "UniProt ID", "ProteinName"),
+)
+_GENE = ("Gene names", "Gene name", "Gene", "Genes", "Gene symbol", "Symbol", "PG.Genes")
+_DESCRIPTION = (
+    "Protein names",
+    "Description",
+    "Protein description",
+    "First.Protein.Description",
+    "Fasta headers",
+)
+_PEPTIDE = ("Precursor.Id", "EG.PrecursorId", "Modified sequence", "Sequence", "Peptide sequence", "Peptide")
+_ANY_ID = ("id", "name", "feature", "feature id", "identifier", "Entrez", "Entrez ID", "Gene ID")
+SAMPLE = ("sample", "sample name", "sample id", "run", "raw file", "file name", "file", "samples")
+_VALUE = (
+    "intensity",
+    "abundance",
+    "quantity",
+    "LFQ intensity",
+    "LFQ",
+    "log2 intensity",
+    "LogIntensities",
+    "value",
+    "area",
+)
+LABELS = {"gene": _GENE, "description": _DESCRIPTION}
+_PEPTIDE_LABELS = {**LABELS, "protein": ("Leading razor protein", *PROTEIN), "proteins": ("Proteins",)}
+_NOT_SAMPLES: tuple[str, ...] = (
+    *PROTEIN,
+    *_GENE,
+    *_DESCRIPTION,
+    *_PEPTIDE,
+    *_ANY_ID,
+    "Organism",
+    "Comment",
+    "Notes",
+)
+_NOT_SAMPLES += tuple(name for flag in maxquant.FLAGS for name in flag.column)
+
+_STATISTIC = re.compile(
+    r"\b([pq] ?val(ue)?s?|p ?adj|adj ?p|fdr|log ?2? ?fc|(log2 ?)?fold ?change|t test|anova|coverage"
+    r"|mol(ecular)? weight|(unique|razor) peptides|spectral count|ms ms count|number of|calc pi)\b"
+    r"|^(n |num |total |sequence |protein |peptide |precursor )?(peptides|psms|proteins|(proteotypic )?sequences"
+    r"|length|score|charge|mass|mw|kda|pi|pep|position|index|row|no|count|fc|ratio|mean|average|median|sd|cv"
+    r"|replicate|batch|fraction|age"
+    r"|(comment|characteristics|factor value) .+"
+    r"|sum|total|diff(erence)?|localization prob|proteotypic)( kda| da)?$"
+)
+
+
+def is_statistic(heading: str) -> bool:
+    """Whether a heading names a count, score or test result rather than a sample."""
+    return _STATISTIC.search(re.sub(r"[\W_]+", " ", heading.casefold()).strip()) is not None
+
+
+def holds_numbers(source: Source, position: int) -> bool:
+    """Whether a column is meant for numbers. A few words do not change that: they are reported as errors."""
+    cells = {cell for cell in source.sample_of(position) if not is_missing(cell)}
+    return sum(map(is_number, cells)) >= 0.3 * len(cells)
+
+
+def _is_key(source: Source, position: int) -> bool:
+    """Whether a first column of whole numbers identifies or counts the rows."""
+    cells = source.sample_of(position)
+    if not all(cell.isdecimal() and len(cell) < 19 for cell in cells) or len(cells) < 2:
+        return False
+    counts = [int(cell) for cell in cells] in (list(range(len(cells))), list(range(1, len(cells) + 1)))
+    return counts and (len(cells) > 3 or source.keys[position] in ("x", "v1"))
+
+
+def _sample_positions(source: Source) -> list[int]:
+    named = {source.find(name) for name in _NOT_SAMPLES}
+    used = [i for i in range(len(source.header)) if i not in source.unnamed or any(source.sample_of(i))]
+    return [
+        i
+        for i in used
+        if i not in named
+        and not (i == used[0] and (i in source.unnamed or _is_key(source, i)))
+        and not source.written[i].startswith("__index_level_")
+        and not is_statistic(source.written[i])
+        and holds_numbers(source, i)
+    ]
+
+
+def by_family(source: Source, positions: list[int]) -> Quantities:
+    """Columns grouped by the search engines' prefixes and suffixes, where they still have them."""
+    finders = (maxquant.QUANTITIES, fragpipe.PROTEIN_QUANTITIES, spectronaut.PROTEIN_QUANTITIES)
+    wanted = set(positions)
+    for find in finders:
+        found = {name: [c for c in columns if c.position in wanted] for name, columns in find(source).items()}
+        found = {name: columns for name, columns in found.items() if columns}
+        if sum(map(len, found.values())) > len(positions) / 2:
+            return found
+    columns = as_runs([SampleColumn(i, source.written[i] or source.header[i]) for i in positions])
+    return {"Intensity": columns} if columns else {}
+
+
+def default_id(source: Source, samples: set[int]) -> list[int]:
+    """The id column where none has a known name: the first text column, else a column of numbers."""
+    others = [i for i in range(len(source.header)) if i not in samples and any(source.sample_of(i))]
+    texts = [i for i in others if not holds_numbers(source, i)]
+    distinct = [i for i in texts if len(set(source.sample_of(i))) > 0.5 * len(source.top)]
+    named = [i for i in others if i in {source.find(name) for name in (*_ANY_ID, *_GENE)}]
+    return (distinct or named or texts or [i for i in others if not is_statistic(source.written[i])])[:1]
+
+
+def readings(quantities: Callable[[Source], Quantities] | tuple[str, ...]) -> tuple[Reading, ...]:
+    """The levels that a table of unknown origin can have. The id "*" stands for `default_id`."""
+    return (
+        Reading("site", ("Protein + Amino acid + Position + Multiplicity?",), quantities, _PEPTIDE_LABELS),
+        Reading("peptide", _PEPTIDE, quantities, _PEPTIDE_LABELS),
+        Reading("protein", (*PROTEIN, "*"), quantities, LABELS),
+    )
+
+
+def _is_long(source: Source) -> bool:
+    sample = source.find(*SAMPLE, "variable")
+    return sample is not None and source.has(*_VALUE) and not source.kind
+
+
+MATRIX = Format(
+    "matrix",
+    "Plain matrix",
+    readings(lambda source: by_family(source, _sample_positions(source))),
+    flags=maxquant.FLAGS,
+    curated=True,
+    linear=False,
+    remedy="A table needs a column of ids and a column of numbers for each sample. If this is the sample "
+    "sheet, choose the search engine's table first.",
+)
+
+LONG = Format(
+    "long",
+    "Plain long table",
+    readings(_VALUE),
+    container=_is_long,
+    runs=lambda source: source.find(*SAMPLE, "variable"),
+    factors={"condition": ("condition", "group"), "batch": ("batch",)},
+    flags=maxquant.FLAGS,
+    curated=True,
+    linear=False,
+    remedy="Choose the columns that hold the id, the sample and the value.",
+)
+
+ANNDATA = Format(
+    "anndata",
+    "AnnData",
+    (
+        Reading("protein", ("var_names",), lambda source: source.quantities, LABELS),
+        Reading("peptide", ("var_names",), lambda source: source.quantities, _PEPTIDE_LABELS),
+    ),
+    container=lambda source: source.kind == "anndata",
+    telltale=("var_names",),
+    flags=maxquant.FLAGS,
+    curated=True,
+    linear=False,
+)

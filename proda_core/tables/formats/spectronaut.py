@@ -1,0 +1,77 @@
+"""Spectronaut: pivot and long reports, with whichever columns the user exported."""
+
+import re
+from collections.abc import Callable
+
+from proda_core.tables.description import DECOY, Flag, Format, Names, Reading, families
+from proda_core.tables.source import Quantities, Source
+
+_PROTEIN = ("PG.ProteinGroups", "PG.ProteinAccessions", "PG.UniProtIds", "PG.ProteinNames", "PG.Genes")
+_LABELS = {"gene": ("PG.Genes",), "description": ("PG.ProteinDescriptions", "PG.ProteinNames")}
+_PEPTIDE_LABELS = {**_LABELS, "protein": _PROTEIN, "peptide": ("PEP.StrippedSequence", "EG.StrippedSequence")}
+_PER_PROTEIN = ("PG.Quantity", "PG.MS2Quantity", "PG.MS1Quantity")
+_LONG = (
+    Reading("protein", _PROTEIN, _PER_PROTEIN, _LABELS),
+    Reading(
+        "peptide",
+        (
+            "EG.PrecursorId",
+            "EG.ModifiedSequence + FG.Charge?",
+            "EG.ModifiedPeptide + FG.Charge?",
+            "FG.LabeledSequence + FG.Charge?",
+            "FG.Id",
+        ),
+        (
+            "FG.Quantity",
+            "EG.TotalQuantity (Settings)",
+            "FG.MS2Quantity",
+            "FG.MS1Quantity",
+            "FG.MS2RawQuantity",
+        ),
+        _PEPTIDE_LABELS,
+    ),
+    Reading(
+        "peptide",
+        ("PEP.GroupingKey", "PEP.StrippedSequence"),
+        ("PEP.Quantity", "PEP.MS2Quantity", "PEP.MS1Quantity"),
+        _PEPTIDE_LABELS,
+    ),
+)
+_REMEDY = "Export the report again with PG.ProteinGroups and PG.Quantity."
+
+
+def _per_run(names: Names) -> Callable[[Source], Quantities]:
+    # R turns `[13] name` into `X.13..name`.
+    number = r"(?:\[\d+\]\s*|X\.\d+\.\.)?"
+    return families({n: number + "(.+) " + r"[\W_]*".join(re.split(r"\W+", n)) for n in names})
+
+
+PROTEIN_QUANTITIES = _per_run(_PER_PROTEIN)
+_PIVOT = tuple(
+    Reading(r.level, r.ids, _per_run(r.quantities), r.labels)
+    for r in _LONG
+    if isinstance(r.quantities, tuple)
+)
+
+PIVOT = Format(
+    "spectronaut_pivot",
+    "Spectronaut pivot report",
+    _PIVOT,
+    signature=(_PROTEIN,),
+    absent=("R.FileName", "R.Label"),
+    flags=(Flag(DECOY, ("EG.IsDecoy",)),),
+    remedy=_REMEDY,
+)
+
+LONG = Format(
+    "spectronaut_long",
+    "Spectronaut long report",
+    _LONG,
+    signature=(("R.FileName", "R.Label", "R.Raw File Name"), _PROTEIN),
+    telltale=_PROTEIN,
+    runs=lambda source: source.find("R.FileName", "R.Label", "R.Raw File Name"),
+    factors={"condition": ("R.Condition",), "replicate": ("R.Replicate",)},
+    flags=(Flag(DECOY, ("EG.IsDecoy",)), Flag("imputed by Spectronaut", ("EG.IsImputed",))),
+    q_values=("EG.Qvalue", "PG.Qvalue"),
+    remedy=_REMEDY,
+)

@@ -1,0 +1,50 @@
+"""Column and sample names, as they survive R, pandas, Excel and different computers."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+_RUN_EXTENSION = re.compile(
+    r"(\.(raw|mzml|mzxml|mgf|wiff2?|wiff\.scan|d|dia|htrms)(\.gz|\.zip)?)+[\\/]?$", re.I
+)
+_FOLDER = re.compile(r"^(file:|[A-Za-z]:[\\/]|\.{0,2}[\\/])")
+
+
+def key(name: str) -> str:
+    """Letters and digits in lower case, so that `Protein IDs` and `protein.ids` are one name."""
+    return re.sub(r"[\W_]+", "", name.casefold())
+
+
+def run_name(name: str) -> str:
+    """A raw file's name without folder and extension. Other names, such as `WT/KO`, stay whole."""
+    bare = _RUN_EXTENSION.sub("", name)
+    if bare != name or _FOLDER.match(name):
+        bare = re.split(r"[\\/]", bare)[-1]
+    return bare or name
+
+
+def run_names(names: Sequence[str]) -> list[str]:
+    """`run_name` of each, except where only the folder or extension tells two apart."""
+    short = [run_name(name) for name in names]
+    origins: dict[str, set[str]] = {}
+    for name, bare in zip(names, short, strict=True):
+        origins.setdefault(bare, set()).add(name)
+    return [bare if len(origins[bare]) == 1 else name for name, bare in zip(names, short, strict=True)]
+
+
+def numbered_repeats(names: Iterable[str]) -> list[str]:
+    """The names made unique: a second `x` becomes `x (2)`."""
+    names = list(names)
+    taken, last = set(names), dict[str, int]()
+    unique = []
+    for name in names:
+        if name not in last:
+            last[name] = 1
+            unique.append(name)
+            continue
+        numbered = name
+        while numbered in taken:
+            last[name] += 1
+            numbered = f"{name} ({last[name]})"
+        taken.add(numbered)
+        unique.append(numbered)
+    return unique

@@ -1,0 +1,38 @@
+"""What a reader has to tell the user."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+
+@dataclass
+class Notes:
+    """Sentences gathered during one read. A file may be passed over twice, so repeats are ignored."""
+
+    notices: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def notice(self, sentence: str) -> None:
+        if sentence not in self.notices:
+            self.notices.append(sentence)
+
+    def warn(self, sentence: str) -> None:
+        if sentence not in self.warnings:
+            self.warnings.append(sentence)
+
+
+def quoted(text: object) -> str:
+    """A user's text in quotes, cut short in the middle if it is long."""
+    text = str(text)
+    return f"'{text}'" if len(text) <= 100 else f"'{text[:50]}…{text[-45:]}'"
+
+
+def listed(names: Iterable[object], most: int = 6) -> str:
+    """The first few names, quoted, and how many more there are."""
+    names = list(names)
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(quoted, names[:most])) + more
+
+
+def counted(number: int, noun: str) -> str:
+    """ "1 row", "1,200 rows"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,148 @@
+"""Cells to numbers, whichever country's computer wrote them."""
+
+import re
+from collections.abc import Callable, Iterable
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from proda_core.errors import InputError
+from proda_core.tables.notes import Notes, quoted
+
+# "n. def." is NaN on a German computer, and "#NUM!" is what Excel makes of log(0).
+MISSING: tuple[str, ...] = (
+    "",
+    "na",
+    "nan",
+    "-nan",
+    "n/a",
+    "n.a.",
+    "#n/a",
+    "<na>",
+    "null",
+    "none",
+    "filtered",
+    "missing",
+)
+MISSING += ("-", "--", "–", "—", "nd", "n.d.", "n. def.", "#num!")
+_MISSING = pa.array(MISSING)
+_USUAL_MISSING = pa.array(["", "NA", "Filtered", "null"])
+_SPACERS = " '’\u00a0\u202f\u2009"
+_NUMBER_LIKE = re.compile(rf"[-+−]?([.,]?\d[\d.,{_SPACERS}]*(e[-+]?\d+)?|inf|infinity|∞)", re.I)
+_EITHER = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
+
+
+def _grammar(decimal: str) -> str:
+    """The numbers written with this decimal mark. Thousands may be grouped, also the Indian way."""
+    spacer = f"[{_SPACERS}{'.' if decimal == ',' else ','}]"
+    whole = rf"(\d+|[1-9]\d{{0,2}}({spacer}\d{{2,3}})*{spacer}\d{{3}})"
+    return rf"^[-+]?(({whole}([{decimal}]\d*)?|[{decimal}]\d+)(e[-+]?\d+)?|inf|infinity)$"
+
+
+def is_missing(cell: str) -> bool:
+    return cell.casefold() in MISSING
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell reads as a number in some country."""
+    return _NUMBER_LIKE.fullmatch(cell) is not None
+
+
+def is_numeric(cells: pa.Array) -> bool:
+    """Whether the file itself stores these cells as numbers."""
+    return bool(pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type))
+
+
+def as_text(cells: pa.Array) -> pa.Array:
+    """Cells of any type as trimmed text, "" for a blank."""
+    return pc.utf8_trim_whitespace(pc.fill_null(cells.cast(pa.string()), ""))
+
+
+def _tidy(cells: pa.Array) -> pa.Array:
+    """Lower-case text, null where missing."""
+    text = pc.utf8_lower(as_text(cells))
+    text = pc.if_else(pc.is_in(text, _MISSING), None, text)
+    return pc.replace_substring(pc.replace_substring(text, "−", "-"), "∞", "inf")
+
+
+def _floats(cells: pa.Array) -> np.ndarray:
+    return np.asarray(cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
+
+
+def _plain(cells: pa.Array) -> np.ndarray | None:
+    """The fast way, for cells that are all written as programs write them."""
+    try:
+        return _floats(pc.if_else(pc.is_in(cells, _USUAL_MISSING), None, cells))
+    except pa.ArrowException:
+        return None
+
+
+def to_numbers(cells: pa.Array, decimal: str, locate: Callable[[int], str]) -> np.ndarray:
+    """Floats, NaN where missing. `locate` words the place of the i-th cell for the error."""
+    if is_numeric(cells):
+        return _floats(cells)
+    if decimal == "." and (values := _plain(cells)) is not None:
+        return values
+    text = _tidy(cells)
+    wrong = pc.indices_nonzero(pc.invert(pc.match_substring_regex(text, _grammar(decimal))))
+    if len(wrong):
+        cell = str(cells[wrong[0].as_py()]).strip()
+        mark = "point" if decimal == "." else "comma"
+        why = f" written with a decimal {mark}" if is_number(cell) else ""
+        raise InputError(
+            f"{locate(wrong[0].as_py())} holds {quoted(cell)}, which is not a number{why}. "
+            "Correct or empty that cell, or leave its column out of the samples."
+        )
+    text = pc.replace_substring_regex(text, f"[{_SPACERS}{'.' if decimal == ',' else ','}]", "")
+    return _floats(pc.replace_substring(text, ",", "."))
+
+
+def to_probabilities(cells: pa.Array) -> np.ndarray:
+    """q-values and the like, NaN for any text. They have no thousands, so a comma is the decimal mark."""
+    if is_numeric(cells):
+        # A 32-bit 0.01 or 0.05 should still pass a cut at that value.
+        return _floats(cells).round(8) if cells.type == pa.float32() else _floats(cells)
+    if (values := _plain(cells)) is not None:
+        return values
+    text = pc.replace_substring(_tidy(cells), ",", ".")
+    return _floats(pc.if_else(pc.match_substring_regex(text, r"^(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$"), text, None))
+
+
+def find_decimal(chunks: Iterable[pa.Array], name: str, separator: str, notes: Notes) -> str:
+    """The decimal mark of the quantities. Reads only until one number settles it; `1,234` does not."""
+    open_example, largest = "", 0.0
+    for cells in chunks:
+        if is_numeric(cells):
+            return "."
+        text = _tidy(cells).drop_null()
+        marked = text.filter(pc.match_substring_regex(text, "[.,]"))
+        point, comma = (pc.match_substring_regex(marked, _grammar(mark)) for mark in ".,")
+        for_point, for_comma = pc.and_not(point, comma).true_count, pc.and_not(comma, point).true_count
+        if for_comma > for_point:
+            notes.notice("Numbers were read with a decimal comma.")
+            return ","
+        if for_point:
+            return "."
+        either = marked.filter(pc.match_substring_regex(marked, _EITHER))
+        if len(either):
+            open_example = open_example or either[0].as_py()
+            largest = max(largest, np.abs(_floats(pc.replace_substring(either, ",", "."))).max())
+    if not open_example:
+        return "."
+    mark = "," if "," in open_example else "."
+    readings = f"{open_example.replace(',', '.')} or {open_example.replace(mark, '')}"
+    if largest < 64 and separator != mark:
+        # Intensities span orders of magnitude. Ones that all stay below 64 thousand are logarithms.
+        if mark == ",":
+            notes.warn(
+                f"{quoted(open_example)} could mean {readings}. All values look like logarithms, so the "
+                "comma was read as the decimal mark; choose the point if it separates thousands."
+            )
+        return mark
+    if mark == "." and separator != ";":
+        return "."
+    raise InputError(
+        f"In {name}, {quoted(open_example)} could mean {readings}, and no other quantity settles it. "
+        "Choose the decimal mark: point or comma."
+    )
