@@ -1,0 +1,3 @@
+from proda_app.cli import main
+
+main()

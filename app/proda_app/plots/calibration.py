@@ -1,0 +1,92 @@
+"""Plots for judging p-values."""
+
+from collections.abc import Mapping
+from itertools import cycle
+
+import holoviews as hv
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from proda_app.plots import style
+from proda_core.calibration import ESTIMATOR_NAMES, CalibrationCurve, Pi0Estimate, null_line
+
+_X_LABEL, _Y_LABEL = "1 − p-value", "Cumulative share"
+
+
+def _present(values: ArrayLike) -> np.ndarray:
+    array = np.asarray(values, dtype=float)
+    return array[np.isfinite(array)]
+
+
+def calibration_plot(curve: CalibrationCurve) -> hv.Overlay:
+    """The curve, the line of its π0, and the areas behind its two statistics."""
+    x, line, top = curve.x, curve.expected, np.maximum(curve.observed, curve.expected)
+
+    def area(part: slice, label: str) -> hv.Area:
+        return hv.Area((x[part], line[part], top[part]), vdims=["y", "y2"], label=label)
+
+    layers = [
+        style.fill(hv.Area((x, top)), style.PALE, alpha=0.5),
+        style.line(hv.Curve((x, curve.observed), label="Your p-values"), style.INK),
+        style.line(hv.Curve((x, line), label=f"Unchanged, if π0 = {curve.pi0:.2f}"), style.BLUE),
+        style.fill(area(slice(curve.corner, None), "Changed"), style.GREEN, alpha=0.6),
+        style.fill(area(slice(curve.corner), "Above the line too early"), style.RED, alpha=0.7),
+    ]
+    return style.figure(layers, _X_LABEL, _Y_LABEL, legend="top_left", xlim=(x[0], 1.005), ylim=(0, 1.05))
+
+
+def estimators_plot(curve: CalibrationCurve, estimates: Mapping[str, Pi0Estimate]) -> hv.Overlay:
+    """The curve with the line of every estimator, the highest first."""
+    layers = [style.line(hv.Curve((curve.x, curve.observed), label="Your p-values"), style.INK, width=2.5)]
+    colors = dict(zip(estimates, style.PALETTE, strict=False))
+    for key, estimate in sorted(estimates.items(), key=lambda item: -item[1].value):
+        label = f"{ESTIMATOR_NAMES[key]}: " + ("failed, so 1" if estimate.failed else f"{estimate.value:.2f}")
+        line = hv.Curve((curve.x, null_line(curve.x, estimate.value, curve.p_max)), label=label)
+        layers.append(style.line(line, colors[key], width=1.5))
+    return style.figure(
+        layers, _X_LABEL, _Y_LABEL, legend="top_left", xlim=(curve.x[0], 1.005), ylim=(0, 1.05)
+    )
+
+
+def pvalue_histogram(pvalues: ArrayLike, pi0: float) -> hv.Overlay:
+    """Twenty bins, with the height that the unchanged features alone would give."""
+    counts, edges = np.histogram(_present(pvalues), 20, (0, 1))
+    bars = hv.Rectangles((edges[:-1] + 0.002, 0 * counts, edges[1:] - 0.002, counts))
+    level = hv.Curve(([0, 1], [pi0 * counts.mean()] * 2), label=f"Unchanged, if π0 = {pi0:.2f}")
+    layers = [style.fill(bars, style.GREY), style.line(level, style.BLUE)]
+    return style.figure(
+        layers, "p-value", "Count", legend="top_right", xlim=(0, 1), ylim=(0, 1.15 * counts.max())
+    )
+
+
+def qq_plot(pvalues: ArrayLike) -> hv.Overlay:
+    """Observed against uniform p-values on the −log10 scale, with a pointwise 95% band."""
+    p = np.sort(_present(pvalues))
+    # The large p-values overlap, so a logarithmic choice of ranks draws the same picture.
+    ranks = np.unique(np.geomspace(1, p.size, 1500).round().astype(int))
+    expected = -np.log10(ranks / (p.size + 1))
+    band = -np.log10(stats.beta.ppf([[0.975], [0.025]], ranks, p.size + 1 - ranks))
+    layers = [
+        style.fill(hv.Area((expected, *band), vdims=["y", "y2"]), style.PALE),
+        style.line(hv.Curve((expected, expected), label="If nothing changed"), style.BLUE),
+        style.dots(hv.Points((expected, -np.log10(np.maximum(p[ranks - 1], 1e-300)))), style.INK, size=4),
+    ]
+    return style.figure(layers, "Expected −log10 p-value", "Observed −log10 p-value", legend="top_left")
+
+
+def fold_change_densities(fold_changes: Mapping[str, ArrayLike], cutoff: float) -> hv.Overlay:
+    """One density of log2 fold changes per comparison, labelled with the share that the cut-off removes."""
+    usable = {
+        name: values for name, raw in fold_changes.items() if np.unique(values := _present(raw)).size > 1
+    }
+    reach = max([1.2 * cutoff, 0.5, *(np.quantile(np.abs(values), 0.98) for values in usable.values())])
+    x = np.linspace(-reach, reach, 201)
+    layers = [style.line(hv.VLine(side * cutoff), style.INK, width=1, dashed=True) for side in (-1, 1)]
+    for (name, values), color in zip(usable.items(), cycle(style.PALETTE), strict=False):
+        # Silverman's rule in its robust form: the changed features would otherwise blur the central peak.
+        spread = min(values.std(), stats.iqr(values) / 1.34) or values.std()
+        density = stats.gaussian_kde(values, 0.9 * spread / values.std() * values.size**-0.2)(x)
+        label = f"{name}: {np.mean(np.abs(values) < cutoff):.0%} removed" if cutoff else name
+        layers.append(style.line(hv.Curve((x, density), label=label), color))
+    return style.figure(layers, "log2 fold change", "Density", legend="top_right", xlim=(-reach, reach))

@@ -1,0 +1,119 @@
+"""Colours, and one style vocabulary for both plotting backends."""
+
+from collections.abc import Iterable
+from itertools import cycle
+from typing import Any
+
+import holoviews as hv
+import holoviews.plotting.bokeh  # registers the backend
+
+# Okabe and Ito's colours without the yellow, then Tol's: both sets are safe for colour-blind readers.
+PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#332288", "#882255", "#999933", "#44aa99", "#661100", "#aa4499")  # fmt: skip
+BLUE, RED, GREEN = PALETTE[:3]
+INK, GREY, PALE = "#1f2933", "#9aa5b1", "#e4e8ec"
+
+
+def group_colors(groups: Iterable[str]) -> dict[str, str]:
+    """One colour for each group, in order of first appearance. Samples without a group are grey."""
+    return dict(zip(dict.fromkeys(filter(None, groups)), cycle(PALETTE), strict=False)) | {"": GREY}
+
+
+def _styled(element: Any, **by_backend: dict[str, Any]) -> Any:
+    for backend, options in by_backend.items():
+        if backend in hv.Store.loaded_backends():
+            element = element.opts(backend=backend, **options)
+    return element
+
+
+def line(element: Any, color: str, *, width: float = 2, dashed: bool = False, alpha: float = 1) -> Any:
+    """Style a Curve, Path, Segments, HLine or VLine. `color` may name a column."""
+    dash, shared = "dashed" if dashed else "solid", {"color": color, "alpha": alpha}
+    return _styled(
+        element,
+        bokeh=shared | {"line_width": width, "line_dash": dash},
+        matplotlib=shared | {"linewidth": 0.75 * width, "linestyle": dash},
+    )
+
+
+def fill(element: Any, color: str, *, alpha: float = 1) -> Any:
+    """Style an Area, Histogram or Rectangles."""
+    return _styled(
+        element,
+        bokeh={"fill_color": color, "fill_alpha": alpha, "line_color": None},
+        matplotlib={"facecolor": color, "alpha": alpha, "linewidth": 0},
+    )
+
+
+def dots(element: Any, color: str, *, size: float = 6, alpha: float = 0.8, triangle: bool = False) -> Any:
+    shared = {"color": color, "alpha": alpha}
+    return _styled(
+        element,
+        bokeh=shared | {"size": size, "line_color": None, "marker": "triangle" if triangle else "circle"},
+        matplotlib=shared | {"s": (0.75 * size) ** 2, "linewidth": 0, "marker": "^" if triangle else "o"},
+    )
+
+
+def names(element: Any) -> Any:
+    """Style Labels, to stand just above their points."""
+    return _styled(
+        element,
+        bokeh={"text_font_size": "11px", "text_color": INK, "text_baseline": "bottom"},
+        matplotlib={"size": 7, "color": INK, "verticalalignment": "bottom"},
+    )
+
+
+def hover(element: Any, *tooltips: tuple[str, str]) -> Any:
+    """Add tooltips of (caption, Bokeh field). Bokeh shows both as plain text."""
+    return _styled(element, bokeh={"tools": ["hover"], "hover_tooltips": list(tooltips)})
+
+
+def figure(
+    layers: Iterable[Any],
+    xlabel: str,
+    ylabel: str,
+    *,
+    legend: str | None = None,
+    columns: int = 1,
+    **axes: Any,
+) -> hv.Overlay:
+    """Overlay the layers. `legend` is a position; `axes` are options that both backends know, like xlim."""
+    shared = {"xlabel": xlabel, "ylabel": ylabel, "show_legend": bool(legend), "show_title": False, **axes}
+    bokeh = {
+        "responsive": True,
+        "shared_axes": False,
+        "show_grid": True,
+        "gridstyle": {"grid_line_color": "#eef1f4"},
+        "toolbar": "right",
+        "autohide_toolbar": True,
+        "active_tools": ["pan"],  # not the wheel, which should scroll the page
+        "legend_position": legend or "top_left",
+        "legend_cols": columns,
+        "hooks": [_polish],
+    }
+    return _styled(hv.Overlay(list(layers)), bokeh=shared | bokeh, matplotlib=shared | {"fig_size": 150})
+
+
+def _polish(plot: Any, _: Any) -> None:
+    chart = plot.state
+    chart.update(outline_line_color=None)
+    chart.toolbar.logo = None
+    for axis in chart.axis:
+        axis.update(
+            axis_label_text_font_style="normal",
+            axis_label_text_font_size="12px",
+            major_label_text_font_size="11px",
+            axis_line_color=GREY,
+            major_tick_line_color=GREY,
+            minor_tick_line_color=None,
+        )
+    for legend in chart.legend:
+        legend.update(
+            label_text_font_size="11px",
+            border_line_color=None,
+            background_fill_alpha=0.75,
+            glyph_height=14,
+            label_height=14,
+            spacing=2,
+            padding=4,
+            margin=4,
+        )

@@ -1,0 +1,43 @@
+"""What every step has."""
+
+from typing import Any
+
+import panel as pn
+
+from proda_app.state import Workbench
+from proda_core.analysis import Results
+
+
+class Step:
+    """Controls on the left and content on the right, built afresh each time the step is opened.
+
+    The wizard calls `refresh` after each change of the state. A step that `needs_result` has it called, and
+    its content shown, only while its result is up to date.
+    """
+
+    title: str
+    purpose: str
+    needs_result = True
+
+    def __init__(self, state: Workbench) -> None:
+        self.state = state
+        self.controls = pn.Column(sizing_mode="stretch_width", margin=0)
+        self.content = pn.Column(sizing_mode="stretch_both", margin=0, styles={"gap": "12px"})
+        self._drawn_from: dict[str, tuple[Any, ...]] = {}
+        self.build()
+
+    @property
+    def results(self) -> Results:
+        assert self.state.results is not None
+        return self.state.results
+
+    def build(self) -> None:
+        """Make the parts that last."""
+
+    def refresh(self) -> None:
+        raise NotImplementedError
+
+    def changed(self, part: str, *inputs: Any) -> bool:
+        """Whether `part` was last drawn from other inputs. Redrawing needlessly would lose zoom and focus."""
+        before, self._drawn_from[part] = self._drawn_from.get(part), inputs
+        return before != inputs

@@ -1,0 +1,188 @@
+"""Calibrate: can the p-values be trusted, and which correction suits them?"""
+
+from dataclasses import replace
+from typing import Any
+
+import panel as pn
+import panel_material_ui as mui
+
+from proda_app import text, widgets, wording
+from proda_app.state import TEST
+from proda_app.steps import shared_controls
+from proda_app.steps.base import Step
+from proda_app.steps.calibration_views import VIEWS, Evidence
+from proda_core import InputError
+from proda_core.analysis import Hits, to_tsv
+from proda_core.calibration import CORRECTION_NAMES, Verdict, cutoff_warning, diagnose, estimate_all
+
+_BY_HAND = "by hand"
+_CORRECTIONS = CORRECTION_NAMES | {"BH": "Benjamini-Hochberg (default)", _BY_HAND: "π0 set by hand"}
+_TONES: tuple[text.Tone, ...] = ("good", "warning", "error")
+
+
+class CalibrateStep(Step):
+    title = "Check the p-values"
+    purpose = (
+        "The FDR is only right if unchanged proteins have evenly spread p-values. Their share is called π0."
+    )
+    needs_result = False
+
+    def build(self) -> None:
+        self._note = text.pane(margin=(4, 0))
+        self._verdict = text.pane()
+        self._advice = widgets.button("", self._follow_advice, align="center", width=190)
+        self._plots = widgets.side_by_side()
+        self._view = mui.RadioButtonGroup(
+            options=list(VIEWS), value=next(iter(VIEWS)), size="small", variant="outlined", margin=0
+        )
+        self._view.param.watch(lambda _: self.refresh(), "value")
+
+    def refresh(self) -> None:
+        state, hits = self.state, self.state.calibrated
+        source = state.external and (id(state.external.table), state.external.column)
+        if self.changed("layout", source, hits is None):
+            self.controls[:] = self._controls(hits) if hits else []
+            self.content[:] = self._content() if hits else [self._invitation()]
+        if hits is None:
+            return
+        self._show_correction(hits)
+        if self.changed("plots", hits, self._view.value):
+            try:
+                self._judge(hits, source or state.comparison)
+            except InputError as error:
+                self._verdict.object = text.banner("warning", str(error), lead="No verdict.")
+                self._advice.visible = False
+                self._plots.clear()
+
+    def _judge(self, hits: Hits, source: object) -> None:
+        if self.changed("estimates", source, len(hits.table), hits.table["pval"].sum()):
+            self._estimates = estimate_all(hits.table["pval"])
+        self._show_verdict(diagnose(hits.table["pval"], pi0=hits.pi0, estimates=self._estimates), hits)
+        fold_changes = {}
+        if self.state.external is None:
+            pairs = zip(self.results.comparisons, self.results.tests, strict=True)
+            fold_changes = {
+                comparison.name: tests["diff"][tests["pval"].notna()] for comparison, tests in pairs
+            }
+        self._plots[:] = VIEWS[self._view.value](Evidence(hits, self._estimates, fold_changes))
+
+    def _content(self) -> list[Any]:
+        widgets.show(
+            self._view, options=list(VIEWS)[: -1 if self.state.external else None], value=next(iter(VIEWS))
+        )
+        verdict = pn.Row(
+            self._verdict,
+            self._advice,
+            sizing_mode="stretch_width",
+            margin=0,
+            styles={"gap": "12px", "flex": "none"},
+        )
+        return [verdict, self._view, self._plots]
+
+    def _controls(self, hits: Hits) -> list[Any]:
+        state, external, thresholds = self.state, self.state.external, hits.thresholds
+        self._correction = widgets.select("Correction", _CORRECTIONS, "BH", self._choose_correction)
+        self._pi0 = widgets.number(
+            "π0", 1.0, lambda pi0: state.change_calibration(correction=pi0), start=0.01, end=1.0, step=0.05
+        )
+        shared = [
+            self._correction,
+            self._pi0,
+            shared_controls.fdr_menu(thresholds.fdr, lambda fdr: state.change_calibration(fdr=fdr)),
+        ]
+        if external is None:
+            cutoff = shared_controls.cutoff_field(
+                thresholds.cutoff, lambda size: state.change_calibration(cutoff=size)
+            )
+            other = widgets.folded("P-values from another tool", *self._external_inputs())
+            return [shared_controls.comparison_menu(state), *shared, cutoff, self._note, other]
+
+        async def choose_column(column: str) -> None:
+            state.external = replace(state.external or external, column=column)
+
+        async def leave() -> None:
+            state.external = None
+
+        return [
+            widgets.select(
+                "Column of p-values",
+                {name: name for name in external.pvalues},
+                external.column,
+                choose_column,
+                external.source,
+            ),
+            *([text.pane(text.banner("warning", external.notice))] if external.notice else []),
+            *shared,
+            self._note,
+            widgets.download(
+                "Download adjusted p-values",
+                "adjusted_pvalues.tsv",
+                lambda: to_tsv((state.external or external).adjusted_table()),
+                **widgets.FIELD,
+            ),
+            widgets.button(
+                "Back to my analysis" if state.is_done(TEST) else "Use other p-values",
+                leave,
+                variant="text",
+                **widgets.FIELD,
+            ),
+        ]
+
+    def _external_inputs(self) -> list[Any]:
+        state = self.state
+        pasted = mui.TextAreaInput(label="Or paste them, one per line", rows=4, **widgets.FIELD)
+
+        async def use_pasted() -> None:
+            await state.open_pvalues(
+                state.store_upload("Pasted p-values", (pasted.value_input or "").encode())
+            )
+
+        return [
+            widgets.upload(state, "Choose a table with p-values", state.open_pvalues),
+            pasted,
+            widgets.button("Check the pasted p-values", use_pasted, **widgets.FIELD),
+        ]
+
+    def _invitation(self) -> Any:
+        own = "Your own analysis appears here once the Test step is done. " if self.state.results else ""
+        introduction = text.pane(
+            text.heading("Check p-values from another tool"),
+            text.hint(f"{own}Give the unadjusted p-values of all the tests, not only of the hits."),
+            margin=(0, 0, 8, 0),
+        )
+        return widgets.card(
+            pn.VSpacer(),
+            pn.Column(introduction, *self._external_inputs(), width=460, align="center"),
+            pn.VSpacer(),
+        )
+
+    async def _choose_correction(self, key: str) -> None:
+        await self.state.change_calibration(
+            correction=float(self._pi0.value or 1) if key == _BY_HAND else key
+        )
+
+    async def _follow_advice(self) -> None:
+        await self.state.change_calibration(correction=self._advised)
+
+    def _show_correction(self, hits: Hits) -> None:
+        correction = hits.thresholds.correction
+        by_hand = not isinstance(correction, str)
+        widgets.show(self._correction, value=_BY_HAND if by_hand else correction)
+        widgets.show(self._pi0, visible=by_hand, value=hits.pi0 if by_hand else max(round(hits.pi0, 2), 0.01))
+        below = " An adjusted p-value can then be smaller than the raw one." if hits.pi0 < 1 else ""
+        lead = f"{wording.count(hits.n_hits, 'hit')} of {hits.n_tested:,}"
+        self._note.object = text.banner("info", f"with {hits.correction}.{below}", lead=lead)
+
+    def _show_verdict(self, verdict: Verdict, hits: Hits) -> None:
+        self._advised = verdict.advice
+        followed = hits.thresholds.correction == verdict.advice
+        reasons = [finding.reason for finding in verdict.findings]
+        advice = f"Advice: {verdict.advice_words}" + (", as is done now." if followed else ".")
+        self._verdict.object = text.banner(
+            _TONES[verdict.grade], *reasons, advice, lead=f"{verdict.grade.words}."
+        )
+        if warning := cutoff_warning(hits.removed_share):
+            self._verdict.object += text.banner("warning", warning)
+        self._advice.param.update(
+            label="Advice applied" if followed else "Apply the advice", disabled=followed, visible=True
+        )

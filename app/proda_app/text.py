@@ -1,0 +1,56 @@
+"""Text on the page. Everything that goes in is escaped, so users' names can never become markup."""
+
+from collections.abc import Iterable, Mapping
+from html import escape
+from typing import Any, Literal
+
+import panel as pn
+
+from proda_app.assets_folder import ASSETS
+
+Tone = Literal["info", "good", "warning", "error"]
+_STYLES = (ASSETS / "wizard.css").read_text(encoding="utf-8")
+
+
+def pane(*markup: str, **layout: Any) -> pn.pane.HTML:
+    """A pane for the markup that the other functions here return."""
+    layout = {"margin": 0, "sizing_mode": "stretch_width"} | layout
+    return pn.pane.HTML("".join(markup), stylesheets=[_STYLES], disable_math=True, **layout)
+
+
+def title(words: str) -> str:
+    return f"<h1>{escape(words)}</h1>"
+
+
+def heading(words: str) -> str:
+    return f"<h2>{escape(words)}</h2>"
+
+
+def hint(words: str) -> str:
+    return f'<p class="hint">{escape(words)}</p>'
+
+
+def bullets(lines: Iterable[str]) -> str:
+    return '<ul class="hint">' + "".join(f"<li>{escape(line)}</li>" for line in lines) + "</ul>"
+
+
+def banner(tone: Tone, *sentences: str, lead: str = "") -> str:
+    paragraphs = [escape(sentence) for sentence in sentences] or [""]
+    if lead:
+        paragraphs[0] = f"<b>{escape(lead)}</b> {paragraphs[0]}"
+    role = "alert" if tone == "error" else "status"
+    return f'<div class="banner {tone}" role="{role}"><p>{"</p><p>".join(paragraphs)}</p></div>'
+
+
+def figures(values: Mapping[str, str]) -> str:
+    """Large numbers, each above its caption."""
+    cells = (f"<div><b>{escape(value)}</b>{hint(caption)}</div>" for caption, value in values.items())
+    return f'<div class="figures">{"".join(cells)}</div>'
+
+
+def chips(colors: Mapping[str, str]) -> str:
+    """A legend: words, each behind a dot of its colour."""
+    return "".join(
+        f'<span class="chip"><i style="background:{escape(color)}"></i>{escape(words)}</span>'
+        for words, color in colors.items()
+    )

@@ -1,0 +1,224 @@
+"""The page around the steps: the header, the progress of long work, and Back and Next."""
+
+from typing import Any
+
+import panel as pn
+import panel_material_ui as mui
+
+from proda_app import text, widgets, wording
+from proda_app.assets_folder import ASSETS
+from proda_app.state import CALIBRATE, DESIGN, IMPORT, STEP_NAMES, TEST, Workbench
+from proda_app.steps import STEPS
+from proda_core.analysis import results_table, to_tsv
+
+_THEME = {
+    "palette": {"primary": {"main": "#14507a"}, "background": {"default": "#f4f6f8"}},
+    "shape": {"borderRadius": 6},
+    "typography": {"fontSize": 13, "button": {"textTransform": "none", "fontSize": "0.875rem"}},
+}
+_PAGE = {
+    "& .MuiAppBar-root": {"background": "white", "color": "#14507a", "boxShadow": "0 1px 0 #dde3e9"},
+    "& .title": {"color": "#14507a", "fontSize": "18px", "whiteSpace": "nowrap"},
+    "& .logo": {"height": "32px"},
+}
+_STEPPER = {
+    "& .MuiStepButton-root": {"padding": "12px 8px", "margin": "-12px -8px"},
+    "& .MuiStepLabel-label": {"fontSize": "14px", "whiteSpace": "nowrap"},
+}
+
+
+class WorkPanel:
+    """Stands in for a step's content while that is computed, or after Cancel."""
+
+    def __init__(self, state: Workbench) -> None:
+        self._state = state
+        self._words = text.pane()
+        self._bar = mui.LinearProgress(
+            value=0, variant="determinate", sizing_mode="stretch_width", margin=(14, 0)
+        )
+        self._button = widgets.button("Cancel", self._toggle, variant="outlined")
+        self.card = widgets.card(
+            pn.VSpacer(),
+            pn.Column(self._words, self._bar, self._button, width=460, align="center"),
+            pn.VSpacer(),
+        )
+        state.param.watch(lambda *_: self._update(), ["status", "busy"])
+        self._update()
+
+    async def _toggle(self) -> None:
+        if self._state.busy:
+            self._state.cancel()
+        else:
+            await self._state.compute()
+
+    def _update(self) -> None:
+        status, busy = self._state.status, self._state.busy
+        if busy:
+            stage = status.stage if status and status.stage else "Working"
+            words = (
+                f"{stage[0].upper()}{stage[1:]}…",
+                wording.time_left(status.seconds_left if status else None),
+            )
+        else:
+            words = "Stopped", "Your data and choices are kept."
+        self._words.object = text.heading(words[0]) + text.hint(words[1])
+        self._bar.value = round(100 * status.share) if status else 0
+        self._button.label = "Cancel" if busy else "Start again"
+
+
+class Wizard:
+    """One visitor's page."""
+
+    def __init__(self, state: Workbench) -> None:
+        self.state = state
+        self.step = STEPS[state.step](state)
+        self._work = WorkPanel(state)
+        self._stepper = mui.StepperMenu(
+            items=self._step_items(),
+            active=state.step,
+            non_linear=True,
+            sx=_STEPPER,
+            sizing_mode="stretch_width",
+            max_width=900,
+            margin=(0, 20),
+            align="center",
+        )
+        self._stepper.param.watch(self._step_clicked, "active")
+        self._download = widgets.download(
+            "Download results", "results.tsv", self._results_file, margin=0, align="center"
+        )
+        self._back = widgets.button(
+            "Back", lambda: state.go(self._previous()), variant="text", icon="arrow_back"
+        )
+        self._next = widgets.button(
+            "Next", lambda: state.go(state.step + 1), end_icon="arrow_forward", width=170
+        )
+        self._heading, self._error, self._source = (
+            text.pane(margin=(0, 0, 10, 0)),
+            text.pane(),
+            text.pane(align="center"),
+        )
+        self._side = pn.Column(
+            width=290,
+            sizing_mode="stretch_height",
+            margin=0,
+            styles={"overflow": "hidden auto", "padding-right": "10px"},
+        )
+        self._main = pn.Column(
+            sizing_mode="stretch_both",
+            margin=0,
+            styles={"gap": "12px", "overflow": "hidden auto", "min-width": "0"},
+        )
+        self.page = self._page()
+        state.param.watch(
+            self._update, ["results", "step", "comparison", "external", "error", "busy", "status"]
+        )
+        self._update()
+
+    def _page(self) -> mui.Page:
+        body = pn.Row(
+            self._side,
+            self._main,
+            margin=0,
+            sizing_mode="stretch_both",
+            styles={"gap": "12px", "padding": "16px 20px 12px", "min-height": "0"},
+        )
+        footer = pn.Row(
+            self._back,
+            self._source,
+            self._next,
+            margin=0,
+            sizing_mode="stretch_width",
+            styles={
+                "background": "white",
+                "border-top": "1px solid #dde3e9",
+                "padding": "10px 20px",
+                "gap": "20px",
+                "flex": "none",
+            },
+        )
+        screen = pn.Column(body, footer, margin=0, styles={"position": "fixed", "inset": "64px 0 0 0"})
+        icon = str(ASSETS / "icon.svg")
+        return mui.Page(
+            title="proDA Workbench",
+            site_url="",  # a link home would start a new visit, and lose this one
+            logo=icon,
+            favicon=icon,
+            header=[
+                pn.Row(
+                    self._stepper,
+                    pn.HSpacer(max_width=20),
+                    self._download,
+                    sizing_mode="stretch_width",
+                    margin=0,
+                    styles={"justify-content": "space-between"},
+                )
+            ],
+            main=[screen],
+            theme_config=_THEME,
+            theme_toggle=False,
+            dark_theme=False,
+            busy_indicator=None,
+            sx=_PAGE,
+        )
+
+    def _previous(self) -> int:
+        return max([step for step in range(self.state.step) if self.state.can_open(step)], default=IMPORT)
+
+    def _results_file(self) -> bytes:
+        assert self.state.results is not None
+        return to_tsv(results_table(self.state.results))
+
+    async def _step_clicked(self, event: Any) -> None:
+        await self.state.go(event.new)
+
+    def _step_items(self) -> list[dict[str, Any]]:
+        state, items = self.state, []
+        for step, name in enumerate(STEP_NAMES):
+            item = {
+                "label": name,
+                "disabled": not state.can_open(step),
+                "completed": step < state.step and state.is_done(step),
+            }
+            if state.is_outdated(step) and step > state.step:
+                item |= {"label": f"{name} (out of date)", "icon": "update"}
+            items.append(item)
+        return items
+
+    def _update(self, *_: Any) -> None:
+        state = self.state
+        with pn.io.hold():
+            if not isinstance(self.step, STEPS[state.step]):
+                self.step = STEPS[state.step](state)
+            step, done = self.step, state.is_done(state.step)
+            waiting = (step.needs_result and not done) or (state.status is not None and state.step != DESIGN)
+            if not waiting:
+                step.refresh()
+            self._heading.object = text.title(step.title) + text.hint(step.purpose)
+            self._error.param.update(object=text.banner("error", state.error), visible=bool(state.error))
+            _fill(self._side, self._heading, step.controls)
+            _fill(self._main, self._error, self._work.card if waiting else step.content)
+            self._stepper.param.update(items=self._step_items(), active=state.step)
+            self._download.disabled = not state.is_done(TEST)
+            self._back.disabled = state.step == IMPORT
+            last = state.step == CALIBRATE
+            self._next.param.update(
+                visible=not last,
+                disabled=not done or waiting,
+                label="Next" if last else f"Next: {STEP_NAMES[state.step + 1]}",
+            )
+            self._source.object = text.hint(state.results.table.source if state.results else "")
+
+
+def _fill(column: pn.Column, *parts: Any) -> None:
+    if list(column) != list(parts):
+        column[:] = parts
+
+
+def create_page() -> mui.Page:
+    """A wizard with a state of its own, for one visitor."""
+    pn.extension("tabulator")
+    state = Workbench()
+    if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
+        pn.state.on_session_destroyed(lambda _: state.close())
+    return Wizard(state).page

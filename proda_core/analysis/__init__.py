@@ -1,0 +1,46 @@
+"""A whole analysis: `Settings` → `run` → `Results`."""
+
+from proda_core.analysis.comparisons import Comparison
+from proda_core.analysis.export import results_table, to_tsv, write_results
+from proda_core.analysis.external import ExternalPvalues, read_pvalues
+from proda_core.analysis.hits import Hits
+from proda_core.analysis.methods import METHODS, Fitted, Method, Option, find_method, resolve_options
+from proda_core.analysis.settings import (
+    ComparisonChoices,
+    DesignChoices,
+    ModelChoices,
+    Normalization,
+    Reading,
+    SampleSheet,
+    Settings,
+    Thresholds,
+)
+from proda_core.analysis.stages import Results, Stage, load, run
+
+__all__ = [
+    "METHODS",
+    "Comparison",
+    "ComparisonChoices",
+    "DesignChoices",
+    "ExternalPvalues",
+    "Fitted",
+    "Hits",
+    "Method",
+    "ModelChoices",
+    "Normalization",
+    "Option",
+    "Reading",
+    "Results",
+    "SampleSheet",
+    "Settings",
+    "Stage",
+    "Thresholds",
+    "find_method",
+    "load",
+    "read_pvalues",
+    "resolve_options",
+    "results_table",
+    "run",
+    "to_tsv",
+    "write_results",
+]

@@ -1,0 +1,60 @@
+"""The one rule that says what is a hit. Tables, plots and exports all take it from here."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from proda_core.analysis.comparisons import Comparison
+from proda_core.analysis.settings import Thresholds
+from proda_core.calibration import correct_pvalues
+
+
+@dataclass(frozen=True, eq=False)
+class Hits:
+    """One comparison under the thresholds.
+
+    Attributes
+    ----------
+    table : DataFrame
+        Every feature: the method's columns with `adj_pval` under the chosen correction, and `significant`.
+    correction : str
+        The correction, and any cut-off, in words.
+    removed_share : float
+        The share of the tested features that the fold change cut-off removes.
+    """
+
+    comparison: Comparison
+    thresholds: Thresholds
+    table: pd.DataFrame = field(repr=False)
+    correction: str
+    pi0: float
+    removed_share: float
+
+    @property
+    def n_tested(self) -> int:
+        return int(self.table["pval"].notna().sum())
+
+    @property
+    def n_hits(self) -> int:
+        return int(self.table["significant"].sum())
+
+    @property
+    def n_up(self) -> int:
+        return int((self.table["significant"] & (self.table["diff"] > 0)).sum())
+
+    @property
+    def n_down(self) -> int:
+        return int((self.table["significant"] & (self.table["diff"] < 0)).sum())
+
+
+def call_hits(comparison: Comparison, tests: pd.DataFrame, thresholds: Thresholds) -> Hits:
+    passes = ~(tests["diff"].abs() < thresholds.cutoff).to_numpy()
+    corrected = correct_pvalues(tests["pval"], thresholds.correction, fdr=thresholds.fdr, passes=passes)
+    tested = tests["pval"].notna().to_numpy()
+    name = corrected.name
+    if thresholds.cutoff:
+        name += f", |log2 fold change| ≥ {thresholds.cutoff:g}"
+    table = tests.assign(adj_pval=corrected.adjusted, significant=corrected.adjusted <= thresholds.fdr)
+    removed = float(np.sum(tested & ~passes) / max(tested.sum(), 1))
+    return Hits(comparison, thresholds, table, name, corrected.pi0, removed)

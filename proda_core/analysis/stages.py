@@ -1,0 +1,157 @@
+"""Settings to results, stage by stage. The wizard and the command line both run these."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+
+from proda_core.analysis.comparisons import Comparison, list_comparisons
+from proda_core.analysis.experiment import Experiment, plan_experiment, sample_groups, with_defaults
+from proda_core.analysis.hits import Hits, call_hits
+from proda_core.analysis.methods import Fitted, Method, find_method, resolve_options
+from proda_core.analysis.settings import Reading, Settings
+from proda_core.preprocess import median_normalization
+from proda_core.progress import Progress, portion
+from proda_core.tables import Table, read_table
+
+Stage = Literal["normalized", "experiment", "comparisons", "fitted", "tests"]
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """A table, settings with their defaults filled in, and the stages computed from them so far.
+
+    It never holds a stage that other settings made: `with_settings` drops what a change outdates.
+    """
+
+    table: Table
+    settings: Settings
+    _done: Mapping[Stage, Any] = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        design = with_defaults(self.settings.design, self.table)
+        object.__setattr__(self, "settings", replace(self.settings, design=design))
+
+    def has(self, stage: Stage) -> bool:
+        return stage in self._done
+
+    def with_settings(self, settings: Settings) -> "Results":
+        """The same table under other settings. To change how it is read, `load` it again."""
+        if settings.reading != self.settings.reading:
+            raise ValueError("Other reading settings need the file to be read again.")
+        changed = Results(self.table, settings)
+        kept: dict[Stage, Any] = {}
+        for stage, step in _STEPS.items():
+            same = step.choices(changed.settings) == step.choices(self.settings)
+            if self.has(stage) and same and all(need in kept for need in step.needs):
+                kept[stage] = self._done[stage]
+        return replace(changed, _done=kept)
+
+    def advance(self, until: Stage = "tests", progress: Progress | None = None) -> "Results":
+        """Compute `until`, and whichever stages it needs that are missing."""
+        wanted = {until}
+        for stage in reversed(_STEPS):
+            if stage in wanted:
+                wanted.update(_STEPS[stage].needs)
+        missing = [stage for stage in _STEPS if stage in wanted and not self.has(stage)]
+        total, start, results = sum(_STEPS[stage].effort for stage in missing), 0.0, self
+        for stage in missing:
+            end = start + _STEPS[stage].effort / total
+            value = _STEPS[stage].compute(results, portion(progress, start, end))
+            results, start = replace(results, _done={**results._done, stage: value}), end
+        return results
+
+    @property
+    def method(self) -> Method:
+        return find_method(self.settings.model.method)
+
+    @property
+    def groups(self) -> pd.Series:
+        """The group of each sample; "" where it has none."""
+        return sample_groups(self.settings.design)
+
+    @property
+    def normalized(self) -> Table:
+        return self._done["normalized"]
+
+    @property
+    def experiment(self) -> Experiment:
+        return self._done["experiment"]
+
+    @property
+    def comparisons(self) -> tuple[Comparison, ...]:
+        return self._done["comparisons"]
+
+    @property
+    def fitted(self) -> Fitted:
+        return self._done["fitted"]
+
+    @property
+    def tests(self) -> tuple[pd.DataFrame, ...]:
+        """The method's table for each comparison, followed by the labels; before any threshold."""
+        return self._done["tests"]
+
+    def hits(self, comparison: int = 0) -> Hits:
+        return call_hits(self.comparisons[comparison], self.tests[comparison], self.settings.thresholds)
+
+
+def _normalize(results: Results, progress: Progress) -> Table:
+    if results.settings.normalization.method == "none":
+        return results.table
+    return replace(results.table, intensities=median_normalization(results.table.intensities))
+
+
+def _fit(results: Results, progress: Progress) -> Fitted:
+    options = resolve_options(results.method.fit_options, results.settings.model.options)
+    return results.method.fit(results.normalized, results.experiment, options, progress)
+
+
+def _test(results: Results, progress: Progress) -> tuple[pd.DataFrame, ...]:
+    options = resolve_options(results.method.test_options, results.settings.comparisons.options)
+    tables, count = [], len(results.comparisons)
+    for index, comparison in enumerate(results.comparisons):
+
+        def report(share: float, _: str, index: int = index, name: str = comparison.name) -> None:
+            progress((index + share) / count, f"Testing {name}")
+
+        report(0, "")
+        table = results.method.test(results.fitted.model, comparison, options, report)
+        tables.append(table.join(results.normalized.labels, on="name"))
+    return tuple(tables)
+
+
+@dataclass(frozen=True)
+class _Step:
+    compute: Callable[[Results, Progress], object]
+    choices: Callable[[Settings], object]
+    needs: tuple[Stage, ...] = ()
+    effort: float = 0.01
+
+
+# The quick checks come first, so that a mistake in them never costs the wait for a fit.
+_STEPS: dict[Stage, _Step] = {
+    "normalized": _Step(_normalize, lambda s: s.normalization),
+    "experiment": _Step(lambda r, _: plan_experiment(r.settings.design, r.table), lambda s: s.design),
+    "comparisons": _Step(
+        lambda r, _: list_comparisons(r.settings.comparisons, r.experiment),
+        lambda s: (s.comparisons.preset, s.comparisons.contrasts),
+        ("experiment",),
+    ),
+    "fitted": _Step(_fit, lambda s: s.model, ("normalized", "experiment"), effort=2),
+    "tests": _Step(_test, lambda s: s.comparisons.options, ("comparisons", "fitted"), effort=1),
+}
+
+
+def load(path: str | Path, reading: Reading, progress: Progress | None = None) -> Table:
+    return read_table(path, **asdict(reading), progress=progress)
+
+
+def run(
+    source: str | Path | Table, settings: Settings | None = None, progress: Progress | None = None
+) -> Results:
+    """Analyse a file, or a table that was read already, from normalisation to the tests."""
+    settings = settings or Settings()
+    table = source if isinstance(source, Table) else load(source, settings.reading, portion(progress, 0, 0.1))
+    return Results(table, settings).advance(progress=portion(progress, 0.1, 1))
