@@ -31,10 +31,12 @@ _NOISE = re.compile(
     r"|[0-3]\d[-.]?[0-3]\d[-.]?20\d\d|[0-3]\d(?:0[1-9]|1[0-2])(?:0[1-9]|[1-3]\d)"  # 31.01.2024, 240131
     r"|(?:S\d-[A-H]\d+|Slot\d-\d+|[BGR][A-H]\d+)_\d+_\d+$"  # a timsTOF's well and run number
     r")(?![^\W_])"
-    r"|(?:(?<![^\W_])(?:(?:bio|tech)?[-_. ]?rep(?:l|licate)?|[bt]r|run|inj(?:ection)?|batch|mouse|rat|animal"
-    r"|patient|donor|subject)|(?<=[^\W_])(?-i:Rep)|(?-i:(?<=[A-Z\d])rep))[-_. ]?\d+(?![^\W_])",
+    r"|(?:(?<![^\W_])(?:(?:bio|tech)?[-_. ]?rep(?:l|licate)?|[bt]r|run|inj(?:ection)?|batch)"
+    r"|(?<=[^\W_])(?-i:Rep)|(?-i:(?<=[A-Z\d])rep))[-_. ]?\d+(?![^\W_])",
     re.I,
 )
+_SUBJECT = re.compile(r"(?<![^\W_])(mouse|rat|animal|patient|donor|subject)[-_. ]?\d+(?![^\W_])", re.I)
+_TIME = re.compile(r"(d|day|t|time|tp|w|wk|week|h|hour|month|dose|stage|grade)\d*", re.I)
 _SPELLED_COUNTER = re.compile(r"[a-z]|i{2,3}|iv|vi{1,3}|alpha|beta|gamma|delta|rep[a-z]", re.I)
 _NO_GROUP = re.compile(
     r"(samples?|s|files?|f|frac(tion)?|runs?|well|plate|set|exp(eriment)?|column|tube)?[\W_]*\d*"
@@ -107,11 +109,28 @@ def _strip_shared(names: list[_Name], place: int) -> list[_Name]:
     return names
 
 
+def _ends_in_time(name: _Name) -> bool:
+    """The number in "WT_day3" or "WT_day_3" is no counter."""
+    if name[-1].text.isdecimal():
+        return (
+            len(name) > 1
+            and len(name[-2].text) > 2
+            and name[-2].text.isalpha()
+            and bool(_TIME.fullmatch(name[-2].text))
+        )
+    return len(name) > 1 and bool(_TIME.fullmatch(name[-1].text))
+
+
 def _strip_last(names: list[_Name], glued: bool) -> list[_Name] | None:
     """Without the last counter: a word of its own or, if `glued`, the end of a word as in "control1"."""
     last = [name[-1].text for name in names]
     if all(len(name) > 1 and _SPELLED_COUNTER.fullmatch(name[-1].text) for name in names):
-        return _without(names, -1)
+        letters = sorted({text.casefold() for text in last})
+        # A, B and C count; M and F do not.
+        counts = max(map(len, letters)) > 1 or "abcdefghijklmnopqrstuvwxyz".startswith("".join(letters))
+        return _without(names, -1) if counts else None
+    if all(map(_ends_in_time, names)):
+        return None
     lettered = all(re.search(r"\d[A-Fa-f]$", text) for text in last) and len({text[-1] for text in last}) > 1
     stripped, numbers = [], []
     for name, text in zip(names, last, strict=True):
@@ -163,7 +182,11 @@ def guess_groups(names: Sequence[str]) -> list[str] | None:
     >>> guess_groups(["240131_WT_rep1.raw", "240131_WT_rep2.raw", "240201_KO_rep1.raw", "240201_KO_rep2.raw"])
     ['WT', 'WT', 'KO', 'KO']
     """
-    words = [_words(_NOISE.sub("", run_name(str(name))[:300])) for name in names]
+    texts = [_NOISE.sub("", run_name(str(name))[:300]) for name in names]
+    # "patient3" is a subject where all samples have one, but a group beside "control3".
+    subjects = {match[1].casefold() if (match := _SUBJECT.search(text)) else "" for text in texts}
+    by_subject = len(subjects) == 1 and "" not in subjects
+    words = [_words(_SUBJECT.sub("", text) if by_subject else text) for text in texts]
     if len(words) < 4 or not all(words):
         return None
     words = _strip_serials(_strip_shared(words, -1))
@@ -173,15 +196,14 @@ def guess_groups(names: Sequence[str]) -> list[str] | None:
     # In WT_1_1, WT_1_2, WT_2_1 the first number counts too: these are injections of replicates.
     if min(map(len, groups)) > 1 and (found := _numbers(groups, -1)) and not found[0] and _from_one(found[1]):
         parents = _without(groups, -1)
-        if _has_replicates(parents) and len(set(map(_key, parents))) < len(set(map(_key, groups))):
+        merges = len(set(map(_key, parents))) < len(set(map(_key, groups)))
+        if merges and _has_replicates(parents) and not all(map(_ends_in_time, groups)):
             groups = parents
     groups = _strip_shared(_strip_shared(groups, -1), 0)
     labels: dict[tuple[str, ...], str] = {}
     for group in groups:
         labels.setdefault(_key(group), group[0].text + "".join(w.gap[:1] + w.text for w in group[1:]))
-    if all(re.fullmatch("[a-z]", label) for label in labels.values()) and any(
-        map(_NOISE.search, map(str, names))
-    ):
+    if by_subject and all(re.fullmatch("[a-z]", label) for label in labels.values()):
         return None  # the a and b of mouse1_a are more often two injections than two treatments
     numbers = [re.search(r"\d{1,9}$", label) for label in labels.values()]
     if all(numbers) and all(_NO_GROUP.fullmatch(label.casefold()) for label in labels.values()):
@@ -192,8 +214,8 @@ def guess_groups(names: Sequence[str]) -> list[str] | None:
 
 
 _CONTROLS = (
-    (4, r"ctrls?|controls?|ctl|ctr|cntrl|con|cont|kontrolle|mock|dmso|veh(icle)?|untr(eated)?|igg|placebo|sham"
-        r"|scr(ambled?)?|un(stim(ulated)?|infected|induced|transfected)"
+    (4, r"ctrls?|controls?|ctl|ctr|cntrl|con|cont|kontrolle|mock|dmso|veh(icle)?|untr(eated)?|igg"
+        r"|placebo|sham|scr(ambled?)?|un(stim(ulated)?|infected|induced|transfected)"
         r"|non?(treated|treatment|targeting|bait|drug)|emptyvector|ref(erence)?|baseline"),
     (3, r"wt|wildtype|parental|healthy|normal|naive"),
     (2, r"ev|empty|vector|beads?|pbs|saline|neg(ative)?|nt|ntc|nc|ut|none|pre|before|basal|gfp|luc"),

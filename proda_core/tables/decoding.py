@@ -19,6 +19,8 @@ from proda_core.tables import limits
 from proda_core.tables.notes import Notes, listed, quoted
 
 BLOCK_CHARACTERS = 4_000_000
+_NOT_UTF8 = re.compile("[\udc80-\udcff]+")
+_OTHER_SCRIPTS = ["cp1251", "gb18030", "cp932"]
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -86,7 +88,7 @@ def find_encoding(path: Path, chosen: str | None, notes: Notes) -> str:
     except UnicodeDecodeError:
         # Western text has its accents one or two at a time. Whole words of them are another script.
         words = b" ".join(re.findall(rb"[^\t\n,;]{0,40}[\x80-\xff]{4}[^\t\n,;]{0,40}", head)[:200])
-        if words and (best := charset_normalizer.from_bytes(words).best()):
+        if words and (best := charset_normalizer.from_bytes(words, cp_isolation=_OTHER_SCRIPTS).best()):
             notes.warn(
                 f"The text is not Unicode, and was read as {best.encoding}. If names look wrong, "
                 "choose the encoding or save the file as UTF-8."
@@ -102,7 +104,9 @@ def _repaired(text: str, notes: Notes) -> str:
         text.encode()
     except UnicodeEncodeError:
         notes.notice("The text is not UTF-8, and was read as Windows-1252.")
-        return text.encode(errors="surrogateescape").decode("cp1252", errors="replace")
+        return _NOT_UTF8.sub(
+            lambda m: m[0].encode(errors="surrogateescape").decode("cp1252", "replace"), text
+        )
     return text
 
 

@@ -148,7 +148,7 @@ class TextSource(Source):
         rows, numbers = [], []
         for at, cells in split_rows(lines, self.separator, width):
             row, filled = first_row + at, [cell for cell in cells if cell.strip("\x1a \t\0")]
-            if not filled or (len(cells) < width and cells[0].startswith("#")):
+            if not filled or (len(cells) < width and cells[0].startswith(("#", "```"))):
                 continue
             if any(cell.strip() for cell in cells[width:]):
                 raise InputError(

@@ -60,7 +60,7 @@ def _header_row(rows: list[list[str]]) -> int:
             return i
         if beside[i] < 0.5 * (widest - 1):
             continue
-        below_is_text = not any(is_number(cell) for cell in below) and not below[0].startswith("#!")
+        below_is_text = not any(is_number(cell) or cell.startswith("#!") for cell in below)
         if not (below_is_text and beside[used[place + 1]] > beside[i]) or _heads_table(rows[i], left):
             return i
     return used[0] if len(used) == 1 or beside[used[-1]] <= beside[used[0]] else used[-1]
@@ -71,8 +71,9 @@ def _heads_table(row: list[str], left: int) -> bool:
 
 
 def _annotation(row: list[str], body: list[list[str]]) -> tuple[str, list[str]] | None:
-    if tag := _PERSEUS_TAG.match(row[0]):
-        return "#!" + tag[1], [tag[2].strip(), *row[1:]]
+    for j, cell in enumerate(row):
+        if tag := _PERSEUS_TAG.match(cell):
+            return "#!" + tag[1], [*row[:j], tag[2].strip(), *row[j + 1 :]]
     words = [j for j, cell in enumerate(row) if j and not is_number(cell) and not is_missing(cell)]
     above_numbers = words and all(any(is_number(other[j]) for other in body) for j in words[:3])
     if key(row[0]) in _GROUP_ROWS and above_numbers:

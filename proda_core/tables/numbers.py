@@ -98,15 +98,17 @@ def to_numbers(cells: pa.Array, decimal: str, locate: Callable[[int], str]) -> n
     return _floats(pc.replace_substring(text, ",", "."))
 
 
-def to_probabilities(cells: pa.Array) -> np.ndarray:
-    """q-values and the like, NaN for any text. They have no thousands, so a comma is the decimal mark."""
+def to_probabilities(cells: pa.Array, locate: Callable[[int], str]) -> np.ndarray:
+    """q-values and the like. They have no thousands, so a comma can only be the decimal mark."""
     if is_numeric(cells):
         # A 32-bit 0.01 or 0.05 should still pass a cut at that value.
         return _floats(cells).round(8) if cells.type == pa.float32() else _floats(cells)
     if (values := _plain(cells)) is not None:
         return values
-    text = pc.replace_substring(_tidy(cells), ",", ".")
-    return _floats(pc.if_else(pc.match_substring_regex(text, r"^(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$"), text, None))
+    # Spectronaut writes "Profiled" where it quantified without identifying.
+    return to_numbers(
+        pc.replace_substring(pc.replace_substring(cells, ",", "."), "Profiled", ""), ".", locate
+    )
 
 
 def find_decimal(chunks: Iterable[pa.Array], name: str, separator: str, notes: Notes) -> str:
@@ -127,7 +129,8 @@ def find_decimal(chunks: Iterable[pa.Array], name: str, separator: str, notes: N
         either = marked.filter(pc.match_substring_regex(marked, _EITHER))
         if len(either):
             open_example = open_example or either[0].as_py()
-            largest = max(largest, np.abs(_floats(pc.replace_substring(either, ",", "."))).max())
+            small = text.filter(pc.match_substring_regex(text, r"^\d{1,3}([.,]\d{3})?$"))
+            largest = _floats(pc.replace_substring(small, ",", ".")).max(initial=largest)
     if not open_example:
         return "."
     mark = "," if "," in open_example else "."
@@ -141,6 +144,11 @@ def find_decimal(chunks: Iterable[pa.Array], name: str, separator: str, notes: N
             )
         return mark
     if mark == "." and separator != ";":
+        if separator == "\t":
+            notes.warn(
+                f"{quoted(open_example)} could mean {readings}. The point was read as the decimal mark; "
+                "choose the comma if points separate thousands."
+            )
         return "."
     raise InputError(
         f"In {name}, {quoted(open_example)} could mean {readings}, and no other quantity settles it. "

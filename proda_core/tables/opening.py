@@ -34,6 +34,8 @@ def reading(path: Path) -> Iterator[None]:
     """Turn the faults that show only part-way through a file into our own error."""
     try:
         yield
+    except InterruptedError:
+        raise  # not from a file: a progress callback is cancelling
     except FileNotFoundError:
         raise InputError(f"There is no file {path}. Check the name and the folder.") from None
     except PermissionError:

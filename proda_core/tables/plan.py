@@ -44,7 +44,9 @@ def _ids(source: Source, reading: Reading, samples: set[int]) -> list[int] | Non
 def _is_peptide_table(source: Source, ids: list[int], protein: int | None) -> bool:
     """Protein tables can have a `Sequence` column too, but theirs is long."""
     cells = source.sample_of(ids[0])
-    return protein is not None and sum(map(len, cells)) <= 80 * len(cells)
+    return (
+        protein is not None and not any(map(str.isdecimal, cells)) and sum(map(len, cells)) <= 80 * len(cells)
+    )
 
 
 def plans_for(source: Source, description: Format, options: Options) -> list[Plan]:
@@ -124,9 +126,9 @@ def _recognised(sources: list[Source], options: Options) -> list[Plan]:
         if plans:
             return [plan for plan in plans if plan.source.sheet == plans[0].source.sheet]
         for source in fitting:
+            if description.check:
+                description.check(source)
             if by_hand or source.has(*description.telltale):
-                if description.check:
-                    description.check(source)
                 raise _no_quantities(source, description)
     raise _no_quantities(sources[0], plain.MATRIX)
 

@@ -142,6 +142,12 @@ def _check(samples: pd.DataFrame, group: str | None, notes: Notes) -> None:
                 notes.warn(
                     f"In {quoted(column)}, {listed(names)} count as different groups. Is that a typing slip?"
                 )
+        if column != group and pd.api.types.is_string_dtype(values):
+            words = [value for value in values.dropna() if not (is_number(value) and value.isascii())]
+            if 0 < len(words) <= values.count() / 4:
+                notes.warn(
+                    f"{quoted(column)} is read as categories, not numbers, because of {listed(words)}."
+                )
         if key(str(column)) == "sourcename" and values.dropna().duplicated().any():
             notes.warn(
                 f"The {len(values)} runs come from {counted(values.nunique(), 'biological sample')} (see "

@@ -15,6 +15,7 @@ from proda_core.tables.plan import Plan
 from proda_core.tables.source import Batch
 
 NO_ID = "no id"
+_TOTALS = {False: "^(grand )?total:?$", True: "^((grand )?total|sum|average|mean|median):?$"}  # by `curated`
 _AFTER_DATABASE = r"(?:(?:sp|tr)\|)?"
 # Case matters for `rev_`: REV_HV1H2 is a protein of HIV.
 _PREFIXES = {
@@ -48,7 +49,7 @@ class Screen:
         self._q_values = {}
         for name in description.q_values if options.max_q_value < 1 else ():
             if (i := source.find(name)) is not None and any(source.sample_of(i)):  # blank is no filter
-                self._q_values[f"{name} above {options.max_q_value:g}"] = i
+                self._q_values[name] = i
         self._localization = source.find("Localization prob") if options.min_localization else None
         if options.min_localization and self._localization is None:
             raise InputError(
@@ -106,10 +107,7 @@ class Screen:
             self._drop(keep, _equals(batch.text(plan.run), ""), "no sample name")
         if plan.ids:
             self._drop(keep, blank | _equals(leading, "NA") | _equals(leading, "NaN"), NO_ID)
-        if plan.ids and plan.format.key == "matrix":
-            self._drop(
-                keep, _matches(leading, "^((grand )?total|sum|average|mean|median):?$"), "a column total"
-            )
+            self._drop(keep, _matches(leading, _TOTALS[plan.format.curated]), "a column total")
         return batch.where(keep)
 
     def _marked(self, batch: Batch, reason: str) -> np.ndarray:
@@ -120,6 +118,10 @@ class Screen:
         if self._plan.format.marked_by_all:
             pattern = rf"^{_ANYWHERE[reason]}[^;]*(;\s*{_ANYWHERE[reason]}[^;]*)*$"
         return _matches(batch.text(self._protein), pattern, ignore_case=False)
+
+    def _probabilities(self, batch: Batch, position: int) -> np.ndarray:
+        locate = self._plan.source.locate
+        return to_probabilities(batch.columns[position], lambda i: locate(batch.rows[i], position))
 
     def passing(self, batch: Batch) -> np.ndarray:
         """Which of the data rows are kept."""
@@ -136,11 +138,13 @@ class Screen:
         for reason, hit in hits.items():
             if not self._options.keeps(reason):
                 self._drop(keep, hit, reason)
-        for reason, i in self._q_values.items():
-            self._drop(keep, ~(to_probabilities(batch.columns[i]) <= self._options.max_q_value), reason)
+        for name, i in self._q_values.items():
+            q_values, cut = self._probabilities(batch, i), self._options.max_q_value
+            self._drop(keep, q_values > cut, f"{name} above {cut:g}")
+            self._drop(keep, np.isnan(q_values), f"no {name}")
         if self._localization is not None:
             cut = self._options.min_localization
-            sure = to_probabilities(batch.columns[self._localization]) >= cut
+            sure = self._probabilities(batch, self._localization) >= cut
             self._drop(keep, ~sure, f"localisation probability below {cut:g}")
         self._kept_flagged.update({reason: int((hit & keep).sum()) for reason, hit in hits.items()})
         self._kept_named.update({reason: int((hit & keep).sum()) for reason, hit in named.items()})

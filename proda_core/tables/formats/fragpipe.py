@@ -7,7 +7,7 @@ from proda_core.tables.source import Quantities, Source
 
 
 def _suffixes(*names: str) -> Callable[[Source], Quantities]:
-    patterns = {name: f"(.+) {name}" for name in names}
+    patterns = {name: "(.+) " + name.replace("MaxLFQ", "Max ?LFQ") for name in names}
     return families(
         patterns,
         skip="^((Combined|Summarized) )?(MaxLFQ )?(Total |Unique |Razor )?Intensity$",

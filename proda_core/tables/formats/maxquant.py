@@ -5,7 +5,7 @@ import re
 from proda_core.errors import InputError
 from proda_core.tables.description import CONTAMINANT, DECOY, Flag, Format, Reading, families, labelled
 from proda_core.tables.notes import quoted
-from proda_core.tables.source import Source
+from proda_core.tables.source import Quantities, Source
 
 FLAGS = (
     Flag(DECOY, ("Reverse", "Decoy")),
@@ -21,6 +21,17 @@ _LABELS = {"gene": ("Gene names",), "description": ("Protein names", "Fasta head
 _REMEDY = "Give each raw file an experiment name in MaxQuant, so that it writes one column for each sample."
 
 
+def _site_quantities(source: Source) -> Quantities:
+    """Also leaves out multiplicities whose three underscores were tidied away, as in `intensity_a_2`."""
+    found = QUANTITIES(source)
+    for quantity, columns in found.items():
+        names = {column.sample for column in columns}
+        splits = [{f"{name}{gap}{n}" for n in "123"} for name in names for gap in "_ ."]
+        if parts := {name for split in splits if split <= names for name in split}:
+            found[quantity] = [c for c in columns if c.sample not in parts | {"1", "2", "3"}]
+    return {quantity: columns for quantity, columns in found.items() if columns}
+
+
 def _refuse_labels(source: Source) -> None:
     for heading, name in zip(source.header, source.keys, strict=True):
         if re.match("reporterintensity|ratio(hl|ml|hm)", name):
@@ -32,7 +43,7 @@ PROTEINS = Format(
     "MaxQuant protein groups",
     (Reading("protein", ("Protein IDs", "Majority protein IDs"), QUANTITIES, _LABELS),),
     signature=(("Protein IDs", "Majority protein IDs"),),
-    telltale=("Peptide counts (all)", "Sequence lengths", "Reporter intensity corrected 1", "Ratio H/L"),
+    telltale=("Peptide counts (all)", "Sequence lengths"),
     flags=FLAGS,
     check=_refuse_labels,
     remedy=_REMEDY,
@@ -68,7 +79,7 @@ SITES = Format(
         Reading(
             "site",
             ("id", "Protein + Amino acid + Position", "Proteins + Positions within proteins"),
-            QUANTITIES,
+            _site_quantities,
             {**_LABELS, "protein": ("Protein", "Leading proteins", "Proteins")},
         ),
     ),

@@ -52,9 +52,9 @@ _NOT_SAMPLES += tuple(name for flag in maxquant.FLAGS for name in flag.column)
 _STATISTIC = re.compile(
     r"\b([pq] ?val(ue)?s?|p ?adj|adj ?p|fdr|log ?2? ?fc|(log2 ?)?fold ?change|t test|anova|coverage"
     r"|mol(ecular)? weight|(unique|razor) peptides|spectral count|ms ms count|number of|calc pi)\b"
-    r"|^(n |num |total |sequence |protein |peptide |precursor )?(peptides|psms|proteins|(proteotypic )?sequences"
+    r"|^(n |num |total |sequence |protein |peptide |precursor )?(peptides|psms|proteins"
     r"|length|score|charge|mass|mw|kda|pi|pep|position|index|row|no|count|fc|ratio|mean|average|median|sd|cv"
-    r"|replicate|batch|fraction|age"
+    r"|(proteotypic )?sequences|replicate|batch|fraction|age"
     r"|(comment|characteristics|factor value) .+"
     r"|sum|total|diff(erence)?|localization prob|proteotypic)( kda| da)?$"
 )
@@ -77,7 +77,11 @@ def _is_key(source: Source, position: int) -> bool:
     if not all(cell.isdecimal() and len(cell) < 19 for cell in cells) or len(cells) < 2:
         return False
     counts = [int(cell) for cell in cells] in (list(range(len(cells))), list(range(1, len(cells) + 1)))
-    return counts and (len(cells) > 3 or source.keys[position] in ("x", "v1"))
+    if counts and (len(cells) > 3 or source.keys[position] in ("x", "v1")):
+        return True
+    beside = [cell for row in source.top for cell in row[position + 1 :][:50] if not is_missing(cell)]
+    measured = all(map(is_number, beside)) and sum(map(str.isdecimal, beside)) < len(beside) / 2
+    return measured and len(set(cells)) == len(cells)
 
 
 def _sample_positions(source: Source) -> list[int]:

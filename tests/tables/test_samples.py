@@ -1,0 +1,125 @@
+import pandas as pd
+import pytest
+
+from proda_core import InputError, read_samples
+from proda_core.tables import group_column, match_samples, similar_spellings, table_from_frame
+
+
+def table_of(*names):
+    return table_from_frame(pd.DataFrame(20.0, index=["P1"], columns=list(names)))
+
+
+def test_order_names_and_types(write):
+    path = write("batch;Sample;group;age\nx;02;2;31,5\ny;01;1;40\nz;other;1;7".encode("utf-16"))
+    samples = read_samples(path, table_of("01", "02"))
+    assert samples.to_dict("list") == {"batch": ["y", "x"], "group": ["1", "2"], "age": [40, 31.5]}
+    assert list(samples.index) == ["01", "02"]
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        ("WT_1", r"D:\raw\WT_1.raw"),
+        ("WT_1", "wt 1"),
+        ("WT_1", "WT1"),
+        ("WT_1", "LFQ intensity WT_1"),
+        ("X6A.1", "6A-1"),
+        ("007", "7"),
+    ],
+)
+def test_names_match_despite_their_spelling(write, ours, theirs):
+    samples = read_samples(write(f"sample|condition\nz|b\n{theirs}|a"), table_of(ours, "z"))
+    assert samples["condition"].to_dict() == {ours: "a", "z": "b"}
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"), [("male_1", "female_1"), ("A_1_1", "A_11"), ("Dox+_1", "Dox-_1")]
+)
+def test_what_does_not_match_is_listed_on_both_sides(write, ours, theirs):
+    path, table = write(f"sample|condition\nz|b\n{theirs}|a"), table_of(ours, "z")
+    match = match_samples(path, table)
+    assert (list(match.samples.index), match.missing_from_sheet, match.missing_from_table) == (
+        ["z"],
+        (ours,),
+        (theirs,),
+    )
+    with pytest.raises(InputError) as error:
+        read_samples(path, table)
+    assert f"Only in the table: '{ours}'. Only in the sheet: '{theirs}'" in str(error.value)
+
+
+def test_a_word_among_numbers_is_pointed_out(write):
+    match = match_samples(write("sample|group|age\na|x|31\nb|x|4o\nc|y|52\nd|y|60"), table_of(*"abcd"))
+    assert match.warnings == ("'age' is read as categories, not numbers, because of '4o'.",)
+
+
+def test_a_sheet_without_a_header(write):
+    assert list(read_samples(write("a|wt\nb|ko"), table_of("a", "b"))["condition"]) == ["wt", "ko"]
+
+
+FRAGPIPE = """
+    file|sample|sample_name|condition|replicate
+    /x/r1.raw|a|a|wt|1
+    /x/r2.raw|a|a|wt|1
+    /x/r3.raw|b|b|ko|1
+"""
+
+
+def test_fractions_collapse_unless_they_conflict(write):
+    assert read_samples(write(FRAGPIPE), table_of("a", "b"))["condition"].to_dict() == {"a": "wt", "b": "ko"}
+    assert list(read_samples(write(FRAGPIPE), table_of("r3", "r1"))["condition"]) == ["ko", "wt"]
+    with pytest.raises(InputError, match="'a' more than once, with different values of 'condition'"):
+        read_samples(write(FRAGPIPE.replace("r2.raw|a|a|wt", "r2.raw|a|a|ko")), table_of("a", "b"))
+
+
+def test_maxquant_design_has_no_groups(write):
+    match = match_samples(write("Name|Fraction|Experiment\nr1|1|a\nr2|2|a\nr3|1|b"), table_of("a", "b"))
+    assert (list(match.samples.index), match.group_column) == (["a", "b"], None)
+
+
+def test_sdrf(write):
+    text = """
+        Source Name|assay name|comment[label]|comment[x]|comment[x]|Comment[data file]|factor value[dose]
+        s1|run 1|label free|1|2|a.raw|CT=mix;QY=5 ng
+        s1|run 2|label free|1|2|b.raw|CT=mix;QY=5 ng
+        s2|run 3|label free|1|2|c.raw|CT=mix;QY=50 ng
+        s3|run 4|label free|1|2|d.raw|not available
+    """
+    match = match_samples(write(text), table_of(*"abcd"))
+    assert list(match.samples[match.group_column].fillna("")) == ["5 ng", "5 ng", "50 ng", ""]
+    assert "blank for 'd'" in match.warnings[0]
+    assert "3 biological samples" in match.warnings[1]
+    with pytest.raises(InputError, match="labelled"):
+        match_samples(write(text.replace("label free", "TMT126")), table_of("a"))
+
+
+def test_similar_spellings(write):
+    levels = [
+        "Control",
+        "control",
+        "contrl",
+        "K 48",
+        "K48",
+        "K63",
+        "Dox+",
+        "Dox-",
+        "1.5",
+        "15",
+        "treatA",
+        "treatB",
+    ]
+    assert similar_spellings(levels) == [("Control", "control", "contrl"), ("K 48", "K48")]
+    assert "'WT', 'wt'" in match_samples(write("sample|group\na|WT\nb|wt"), table_of("a", "b")).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("columns", "expected"),
+    [
+        ({"batch": "xyxy", "Condition": "aabb"}, "Condition"),
+        ({"subject": "xyxy", "time": "aabb"}, "time"),
+        ({"group": "aaaa", "genotype": "aabb"}, "genotype"),
+        ({"age": [31, 40, 52, 60], "replicate": [1, 2, 1, 2]}, None),
+    ],
+)
+def test_group_column(columns, expected):
+    assert group_column(pd.DataFrame({name: list(values) for name, values in columns.items()})) == expected
