@@ -167,7 +167,7 @@ def _print_outcome(results: "Results") -> None:
         hits = results.hits(index)
         console.print(f"  {comparison.name}: {hit_summary(hits)}, of {hits.n_tested:,} ({hits.correction})")
         try:
-            findings = diagnose(hits.table["pval"], pi0=hits.pi0).findings
+            findings = diagnose(hits.informative["pval"], pi0=hits.pi0).findings
             concerns = [f"{f.grade.words}. {f.reason}" for f in findings if f.grade > Grade.GOOD][:1]
         except InputError as error:
             concerns = [str(error)]

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import warnings
 import webbrowser
 
 from bokeh.server.server import Server
@@ -51,5 +52,7 @@ def launch(port: int = 0, *, open_browser: bool = True) -> None:
             await asyncio.to_thread(webbrowser.open, address)
         await asyncio.Event().wait()
 
+    # The page's widgets send their stylesheets back, and Bokeh would remark on each in the user's terminal.
+    warnings.filterwarnings("ignore", "reference already known")
     with contextlib.suppress(KeyboardInterrupt):
         asyncio.run(serve())

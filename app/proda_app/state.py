@@ -43,7 +43,7 @@ _log = logging.getLogger(__name__)
 
 
 class Workbench(param.Parameterized):
-    """One visitor's analysis. Its methods never raise: a failure becomes `error`, and changes nothing else."""
+    """One visitor's analysis. Its methods never raise: a failure becomes `error`, and loses nothing."""
 
     results: Results | None = param.Parameter()
     step: int = param.Integer(default=IMPORT)

@@ -70,7 +70,16 @@ def select(
 def number(label: str, value: float, handler: Handler, help: str = "", **limits: Any) -> Any:
     kind = mui.IntInput if isinstance(value, int) else mui.FloatInput
     return on_change(
-        kind(label=label, value=value, helper_text=help, size="small", **limits, **FIELD), handler
+        kind(
+            label=label,
+            value=value,
+            helper_text=help,
+            size="small",
+            sx={"& input": {"padding": "6px 0"}},
+            **limits,
+            **FIELD,
+        ),
+        handler,
     )
 
 
@@ -78,8 +87,8 @@ def folded(title: str, *controls: Any) -> mui.Accordion:
     """Expert options, closed until asked for."""
     look = {
         "& .MuiAccordion-root": {"boxShadow": "none", "background": "none"},
-        "& .MuiAccordionSummary-root": {"padding": 0, "minHeight": "36px"},
-        "& .MuiAccordionDetails-root": {"padding": 0},
+        "& .MuiAccordionSummary-root": {"padding": "0 10px", "minHeight": "36px"},
+        "& .MuiAccordionDetails-root": {"padding": "0 10px 4px"},
         "boxShadow": "none",
     }
     content = pn.Column(*controls, sizing_mode="stretch_width", margin=0)
@@ -178,6 +187,7 @@ def plot_card(title: str, look_for: str, plot: Any) -> pn.Column:
 def table(frame: pd.DataFrame, titles: Mapping[str, str], **options: Any) -> pn.widgets.Tabulator:
     """A table. Its cells are shown as text; its titles would be markup, and are escaped here."""
     options = {"disabled": True, "selectable": False, "layout": "fit_data_stretch"} | options
+    options["configuration"] = {"rowHeight": 28, **options.get("configuration", {})}
     return pn.widgets.Tabulator(
         frame,
         titles={column: escape(title) for column, title in titles.items()},

@@ -4,6 +4,7 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as mui
+from bokeh.themes import Theme
 
 from proda_app import text, widgets, wording
 from proda_app.assets_folder import ASSETS
@@ -17,13 +18,23 @@ _THEME = {
     "typography": {"fontSize": 13, "button": {"textTransform": "none", "fontSize": "0.875rem"}},
 }
 _PAGE = {
-    "& .MuiAppBar-root": {"background": "white", "color": "#14507a", "boxShadow": "0 1px 0 #dde3e9"},
-    "& .title": {"color": "#14507a", "fontSize": "18px", "whiteSpace": "nowrap"},
-    "& .logo": {"height": "32px"},
+    "& .MuiAppBar-root": {"boxShadow": "none"},
+    "& .title": {"fontSize": "18px", "whiteSpace": "nowrap"},
 }
 _STEPPER = {
     "& .MuiStepButton-root": {"padding": "12px 8px", "margin": "-12px -8px"},
-    "& .MuiStepLabel-label": {"fontSize": "14px", "whiteSpace": "nowrap"},
+    "& .MuiStepLabel-root .MuiStepLabel-label": {
+        "fontSize": "14px",
+        "whiteSpace": "nowrap",
+        "color": "white",
+    },
+    "& .MuiStepLabel-root .MuiStepLabel-label.Mui-active": {"fontWeight": 700},
+    "& .MuiStepLabel-root.Mui-disabled": {"opacity": 0.6},
+    "& .MuiStepIcon-root": {"color": "#c5d9e8", "fontSize": "24px"},
+    "& .MuiStepIcon-root.Mui-active": {"color": "#f5b942"},
+    "& .MuiStepIcon-text": {"fill": "#14507a", "fontWeight": 700, "fontSize": "13px"},
+    "& .MuiStepConnector-line": {"borderColor": "#5b86a6"},
+    "& .material-icons-outlined": {"color": "#f5b942"},
 }
 
 
@@ -85,7 +96,12 @@ class Wizard:
         )
         self._stepper.param.watch(self._step_clicked, "active")
         self._download = widgets.download(
-            "Download results", "results.tsv", self._results_file, margin=0, align="center"
+            "Download results",
+            "results.tsv",
+            self._results_file,
+            sx={"&.Mui-disabled": {"color": "#7fa3bd", "borderColor": "#46759a"}},
+            margin=0,
+            align="center",
         )
         self._back = widgets.button(
             "Back", lambda: state.go(self._previous()), variant="text", icon="arrow_back"
@@ -137,7 +153,12 @@ class Wizard:
                 "flex": "none",
             },
         )
-        screen = pn.Column(body, footer, margin=0, styles={"position": "fixed", "inset": "64px 0 0 0"})
+        screen = pn.Column(
+            body,
+            footer,
+            margin=0,
+            styles={"position": "fixed", "inset": "0", "padding-top": "68px", "background": "#f4f6f8"},
+        )
         icon = str(ASSETS / "icon.svg")
         return mui.Page(
             title="proDA Workbench",
@@ -158,7 +179,7 @@ class Wizard:
             theme_config=_THEME,
             theme_toggle=False,
             dark_theme=False,
-            busy_indicator=None,
+            busy_indicator="linear",
             sx=_PAGE,
         )
 
@@ -195,9 +216,13 @@ class Wizard:
             if not waiting:
                 step.refresh()
             self._heading.object = text.title(step.title) + text.hint(step.purpose)
-            self._error.param.update(object=text.banner("error", state.error), visible=bool(state.error))
+            self._error.object = text.banner("error", state.error)
             _fill(self._side, self._heading, step.controls)
-            _fill(self._main, self._error, self._work.card if waiting else step.content)
+            _fill(
+                self._main,
+                *([self._error] if state.error else []),
+                self._work.card if waiting else step.content,
+            )
             self._stepper.param.update(items=self._step_items(), active=state.step)
             self._download.disabled = not state.is_done(TEST)
             self._back.disabled = state.step == IMPORT
@@ -218,7 +243,9 @@ def _fill(column: pn.Column, *parts: Any) -> None:
 def create_page() -> mui.Page:
     """A wizard with a state of its own, for one visitor."""
     pn.extension("tabulator")
-    state = Workbench()
-    if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
+    state, document = Workbench(), pn.state.curdoc
+    if document is not None and document.session_context is not None:
+        # The page restyles every axis and legend in the browser, unless the document's theme names them.
+        document.theme = Theme(json={"attrs": {"Axis": {}, "Legend": {}, "Grid": {}}})
         pn.state.on_session_destroyed(lambda _: state.close())
     return Wizard(state).page

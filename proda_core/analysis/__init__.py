@@ -3,7 +3,7 @@
 from proda_core.analysis.comparisons import Comparison
 from proda_core.analysis.export import results_table, to_tsv, write_results
 from proda_core.analysis.external import ExternalPvalues, read_pvalues
-from proda_core.analysis.hits import Hits
+from proda_core.analysis.hits import Hits, is_informative
 from proda_core.analysis.methods import METHODS, Fitted, Method, Option, find_method, resolve_options
 from proda_core.analysis.settings import (
     ComparisonChoices,
@@ -36,6 +36,7 @@ __all__ = [
     "Stage",
     "Thresholds",
     "find_method",
+    "is_informative",
     "load",
     "read_pvalues",
     "resolve_options",

@@ -28,7 +28,7 @@ _LONGEST_LIST_BYTES = 50_000_000
 
 @dataclass(frozen=True, eq=False)
 class ExternalPvalues:
-    """A table as text, those of its columns that can be p-values (the likeliest first), and the one chosen."""
+    """A table as text, its columns that can be p-values (the likeliest first), and the one chosen."""
 
     source: str
     table: pd.DataFrame = field(repr=False)

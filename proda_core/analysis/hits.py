@@ -36,6 +36,11 @@ class Hits:
         return int(self.table["pval"].notna().sum())
 
     @property
+    def informative(self) -> pd.DataFrame:
+        """The tested features that calibration should judge."""
+        return self.table[is_informative(self.table)]
+
+    @property
     def n_hits(self) -> int:
         return int(self.table["significant"].sum())
 
@@ -48,9 +53,26 @@ class Hits:
         return int((self.table["significant"] & (self.table["diff"] < 0)).sum())
 
 
+def is_informative(tests: pd.DataFrame) -> pd.Series:
+    """Tested, and seen on at least one side of the comparison.
+
+    Features seen only in other groups all get nearly the same large p-value, which is no fault of the test.
+    """
+    tested = tests["pval"].notna()
+    if "n_obs_first" not in tests:
+        return tested
+    return tested & (tests["n_obs_first"] + tests["n_obs_second"] != 0)
+
+
 def call_hits(comparison: Comparison, tests: pd.DataFrame, thresholds: Thresholds) -> Hits:
     passes = ~(tests["diff"].abs() < thresholds.cutoff).to_numpy()
-    corrected = correct_pvalues(tests["pval"], thresholds.correction, fdr=thresholds.fdr, passes=passes)
+    corrected = correct_pvalues(
+        tests["pval"],
+        thresholds.correction,
+        fdr=thresholds.fdr,
+        passes=passes,
+        informative=is_informative(tests),
+    )
     tested = tests["pval"].notna().to_numpy()
     name = corrected.name
     if thresholds.cutoff:

@@ -52,7 +52,12 @@ def largest_estimate(estimates: dict[str, Pi0Estimate]) -> float:
 
 
 def correct_pvalues(
-    pvalues: ArrayLike, correction: Correction = "BH", *, fdr: float = 0.05, passes: ArrayLike | None = None
+    pvalues: ArrayLike,
+    correction: Correction = "BH",
+    *,
+    fdr: float = 0.05,
+    passes: ArrayLike | None = None,
+    informative: ArrayLike | None = None,
 ) -> Corrected:
     """Adjust p-values.
 
@@ -66,6 +71,8 @@ def correct_pvalues(
     passes : bool, shape (n_features,), optional
         The features that pass a filter. The others get 1 but still count as tests and towards π0:
         dropping them would break the FDR.
+    informative : bool, shape (n_features,), optional
+        The features from which π0 is estimated; by default all. The others must be unable to become hits.
     """
     check_correction(correction)
     p = as_pvalues(pvalues)
@@ -79,7 +86,7 @@ def correct_pvalues(
         pi0 = max(int(np.sum(first_stage >= fdr / (1 + fdr))), 1) / max(first_stage.size, 1)
         factor, name = pi0 * (1 + fdr), f"{CORRECTION_NAMES['bky']} at {100 * fdr:g}%"
     else:
-        pi0, origin = _scaling(p, correction)
+        pi0, origin = _scaling(p if informative is None else p[np.asarray(informative, bool)], correction)
         factor, name = pi0, f"{_BH} scaled by π0 = {pi0:.3g} ({origin})"
     return Corrected(np.where(removed, 1.0, np.minimum(factor * adjust_pvalues(filtered), 1.0)), pi0, name)
 

@@ -18,7 +18,7 @@ from proda_core.calibration.pi0 import Pi0Estimate, ascending_pvalues, estimate_
 _SPREAD_ESTIMATORS = ("st.spline", "st.boot", "jiang", "histo", "pounds", "slim")
 _ADVICE = {  # the most cautious first
     "BH": "Use plain Benjamini-Hochberg (π0 = 1)",
-    "largest": "Use the largest π0 estimate",
+    "largest": "Use no π0 below the largest estimate",
     "pounds": "Use the Pounds estimate of π0",
 }
 

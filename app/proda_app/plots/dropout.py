@@ -25,7 +25,7 @@ def dropout_curves(fit: ProdaFit, groups: pd.Series) -> hv.Overlay:
             by_group.setdefault(group, []).append({"x": x, "y": chance, "sample": sample})
     for group, paths in by_group.items():
         lines = style.line(hv.Contours(paths, vdims="sample"), colors[group], alpha=0.8)
-        key = style.line(hv.Curve([], label=group), colors[group])
+        key = style.line(hv.Curve([(np.nan, np.nan)], label=group), colors[group])
         layers += [style.hover(lines, ("Sample", "@sample")), key]
     return style.figure(
         layers,

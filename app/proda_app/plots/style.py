@@ -8,7 +8,8 @@ import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend
 
 # Okabe and Ito's colours without the yellow, then Tol's: both sets are safe for colour-blind readers.
-PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#332288", "#882255", "#999933", "#44aa99", "#661100", "#aa4499")  # fmt: skip
+PALETTE: tuple[str, ...] = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+PALETTE += ("#332288", "#882255", "#999933", "#44aa99", "#661100", "#aa4499")
 BLUE, RED, GREEN = PALETTE[:3]
 INK, GREY, PALE = "#1f2933", "#9aa5b1", "#e4e8ec"
 
@@ -108,7 +109,7 @@ def _polish(plot: Any, _: Any) -> None:
         )
     for legend in chart.legend:
         legend.update(
-            label_text_font_size="11px",
+            label_text_font_size="12px",
             border_line_color=None,
             background_fill_alpha=0.75,
             glyph_height=14,

@@ -12,7 +12,7 @@ from proda_app.steps import shared_controls
 from proda_app.steps.base import Step
 from proda_app.steps.calibration_views import VIEWS, Evidence
 from proda_core import InputError
-from proda_core.analysis import Hits, to_tsv
+from proda_core.analysis import Hits, is_informative, to_tsv
 from proda_core.calibration import CORRECTION_NAMES, Verdict, cutoff_warning, diagnose, estimate_all
 
 _BY_HAND = "by hand"
@@ -33,7 +33,12 @@ class CalibrateStep(Step):
         self._advice = widgets.button("", self._follow_advice, align="center", width=190)
         self._plots = widgets.side_by_side()
         self._view = mui.RadioButtonGroup(
-            options=list(VIEWS), value=next(iter(VIEWS)), size="small", variant="outlined", margin=0
+            options=list(VIEWS),
+            value=next(iter(VIEWS)),
+            size="small",
+            variant="outlined",
+            margin=0,
+            sx={"& button": {"whiteSpace": "nowrap", "padding": "4px 14px"}},
         )
         self._view.param.watch(lambda _: self.refresh(), "value")
 
@@ -48,21 +53,22 @@ class CalibrateStep(Step):
         self._show_correction(hits)
         if self.changed("plots", hits, self._view.value):
             try:
-                self._judge(hits, source or state.comparison)
+                self._judge(hits)
             except InputError as error:
                 self._verdict.object = text.banner("warning", str(error), lead="No verdict.")
                 self._advice.visible = False
                 self._plots.clear()
 
-    def _judge(self, hits: Hits, source: object) -> None:
-        if self.changed("estimates", source, len(hits.table), hits.table["pval"].sum()):
-            self._estimates = estimate_all(hits.table["pval"])
-        self._show_verdict(diagnose(hits.table["pval"], pi0=hits.pi0, estimates=self._estimates), hits)
+    def _judge(self, hits: Hits) -> None:
+        pvalues = hits.informative["pval"]
+        if self.changed("estimates", pvalues.to_numpy().tobytes()):
+            self._estimates = estimate_all(pvalues)
+        self._show_verdict(diagnose(pvalues, pi0=hits.pi0, estimates=self._estimates), hits)
         fold_changes = {}
         if self.state.external is None:
             pairs = zip(self.results.comparisons, self.results.tests, strict=True)
             fold_changes = {
-                comparison.name: tests["diff"][tests["pval"].notna()] for comparison, tests in pairs
+                comparison.name: tests["diff"][is_informative(tests)] for comparison, tests in pairs
             }
         self._plots[:] = VIEWS[self._view.value](Evidence(hits, self._estimates, fold_changes))
 
@@ -172,12 +178,16 @@ class CalibrateStep(Step):
         below = " An adjusted p-value can then be smaller than the raw one." if hits.pi0 < 1 else ""
         lead = f"{wording.count(hits.n_hits, 'hit')} of {hits.n_tested:,}"
         self._note.object = text.banner("info", f"with {hits.correction}.{below}", lead=lead)
+        if unseen := hits.n_tested - len(hits.informative):
+            self._note.object += text.hint(f"The plots and π0 leave out {unseen:,} seen in neither group.")
 
     def _show_verdict(self, verdict: Verdict, hits: Hits) -> None:
         self._advised = verdict.advice
         followed = hits.thresholds.correction == verdict.advice
         reasons = [finding.reason for finding in verdict.findings]
         advice = f"Advice: {verdict.advice_words}" + (", as is done now." if followed else ".")
+        if hits.thresholds.correction == "BH" and verdict.advice == "largest":
+            advice += " The default, which takes π0 as 1, is the safest of all."
         self._verdict.object = text.banner(
             _TONES[verdict.grade], *reasons, advice, lead=f"{verdict.grade.words}."
         )

@@ -20,7 +20,7 @@ class Evidence:
 
     @property
     def pvalues(self) -> pd.Series:
-        return self.hits.table["pval"]
+        return self.hits.informative["pval"]
 
     @property
     def uses_pi0(self) -> bool:
@@ -46,12 +46,14 @@ def _calibration(evidence: Evidence) -> list[Any]:
     return [
         widgets.plot_card(
             "Calibration plot",
-            f"Black should follow blue, then turn up sharply. {concentration}; underestimation {curve.underestimation:.2f} (best near 0).",
+            f"Black should follow blue, then turn up sharply. "
+            f"{concentration}; underestimation {curve.underestimation:.2f} (best near 0).",
             plots.calibration_plot(curve),
         ),
         widgets.plot_card(
             f"Histogram: π0 = {curve.pi0:.0%} ({origin})",
-            "It should be flat, with a peak on the left. The part of the peak above the line is the real changes.",
+            "It should be flat, with a peak on the left. "
+            "The part of the peak above the line is the real changes.",
             plots.pvalue_histogram(evidence.pvalues, curve.pi0),
         ),
     ]
@@ -76,7 +78,8 @@ def _fold_changes(evidence: Evidence) -> list[Any]:
     return [
         widgets.plot_card(
             "Fold changes of all comparisons",
-            "Each curve should peak near 0. If you need a cut-off, choose a small one here, not on the volcano plot.",
+            "Each curve should peak near 0. "
+            "If you need a cut-off, choose a small one here, not on the volcano plot.",
             plots.fold_change_densities(evidence.fold_changes, evidence.hits.thresholds.cutoff),
         )
     ]

@@ -20,7 +20,7 @@ _MOST_QUESTIONS = 45
 
 class DesignStep(Step):
     title = "Check the groups"
-    purpose = "Samples in one group are replicates. The groups start as a guess from the sample names, so check each one."
+    purpose = "Samples in one group are replicates. The groups start as a guess, so check each one."
     needs_result = False
 
     def build(self) -> None:
@@ -185,13 +185,18 @@ class DesignStep(Step):
         ]
         if single := [name for name, size in sizes.items() if size == 1]:
             concerns.append(
-                f"There is only one sample in {listing(single)}, so the noise is judged from the other groups."
+                f"There is only one sample in {listing(single)}, so the other groups set the noise."
             )
         if numeric := [name for name in design.variables if name not in design.factors]:
             concerns.append(
-                f"{listing(numeric)} is treated as a quantity. If it names batches or subjects, change that under Expert options."
+                f"{listing(numeric)} is treated as a quantity. "
+                "If it names batches or subjects, change that under Expert options."
             )
         if concerns:
             return text.banner("warning", *concerns, lead="Check this.")
-        summary = f"{wording.count(len(design.matrix), 'sample')} in {wording.count(len(sizes), 'group')}, each with replicates."
+        summary = f"{len(design.matrix):,} samples in {wording.count(len(sizes), 'group')}."
+        if allowed := list(
+            design.variables.columns.drop(self.results.experiment.group_column, errors="ignore")
+        ):
+            summary += f" The model allows for {listing(allowed)}."
         return text.banner("good", summary, lead="Ready to fit.")

@@ -13,8 +13,8 @@ def _proda_cards(results: Results) -> list[Any]:
     return [
         widgets.plot_card(
             "How faint is too faint?",
-            "One curve for each sample that has gaps. They should fall from left to right and lie close together. "
-            "A curve far to the right is a less sensitive run.",
+            "One curve for each sample that has gaps. They should fall from left to right and lie "
+            "close together. A curve far to the right is a less sensitive run.",
             dropout_curves(results.fitted.model, results.groups),
         )
     ]

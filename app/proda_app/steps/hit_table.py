@@ -24,11 +24,11 @@ def readable_rows(hits: Hits) -> pd.DataFrame:
     )
     rows = {
         "label": display_names(table),
+        "result": np.where(table["pval"].isna(), "not tested", result),
         "diff": table["diff"],
         "adj_pval": table["adj_pval"],
         "seen_first": table["n_obs_first"].astype(str) + " of " + table["n_first"].astype(str),
         "seen_second": table["n_obs_second"].astype(str) + " of " + table["n_second"].astype(str),
-        "result": np.where(table["pval"].isna(), "not tested", result),
         "note": table["reason"].where(table["reason"] != "", estimated),
         **{
             column: table[column]
@@ -72,6 +72,7 @@ class HitTable:
             size="small",
             sizing_mode="stretch_width",
             margin=0,
+            sx={"& input": {"padding": "6px 12px"}},
         )
         self._view = mui.Select(
             label="Show", options=widgets.by_words(_VIEWS), value="all", size="small", width=210, margin=0
@@ -101,12 +102,12 @@ class HitTable:
             for name in ("adj_pval", "pval")
         }
         widths = {
-            "label": 96,
-            "diff": 92,
-            "adj_pval": 92,
-            "seen_first": 86,
-            "seen_second": 86,
-            "result": 140,
+            "label": 92,
+            "diff": 76,
+            "adj_pval": 78,
+            "seen_first": 72,
+            "seen_second": 72,
+            "result": 126,
             "note": 340,
             "description": 300,
             "id": 200,

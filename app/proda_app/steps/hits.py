@@ -47,7 +47,8 @@ class HitsStep(Step):
         noun = self.results.table.level
         self._summary.object = text.banner(
             "info",
-            f"{wording.hit_summary(hits)}. {wording.count(hits.n_tested, noun)} tested. Correction: {hits.correction}.",
+            f"{wording.hit_summary(hits)}. {wording.count(hits.n_tested, noun)} tested. "
+            f"Correction: {hits.correction}.",
             lead=f"{wording.count(hits.n_hits, 'hit')} at {wording.percent(hits.thresholds.fdr)} FDR:",
         )
         warning = cutoff_warning(hits.removed_share)
@@ -59,7 +60,8 @@ class HitsStep(Step):
         self._table = HitTable(hits, self.results.table.level)
         plot = widgets.plot_card(
             hits.comparison.question,
-            "The best evidence is high up and far out. For a triangle, the fold change is the model's estimate, not a measurement.",
+            "The best evidence is high up and far out. "
+            "For a triangle, the fold change is the model's estimate, not a measurement.",
             hv.DynamicMap(lambda data: volcano(data, colors), streams=[self._pipe]),
         )
         self.content[:] = [self._summary, widgets.side_by_side(plot, self._table.card)]

@@ -25,15 +25,15 @@ _DROP_ZONE = {
 
 class ImportStep(Step):
     title = "Import your data"
-    purpose = "Start from your search engine's table, as it was saved. Nothing leaves the computer that runs this program."
+    purpose = "Start from your search engine's table, just as it was saved."
     needs_result = False
 
     def refresh(self) -> None:
         table = self.state.results and self.state.results.table
         if self.changed("content", table):
             self.content[:] = self._account(table) if table else [self._welcome()]
-        # After a refused choice, the menus go back to what is really loaded.
-        if self.changed("controls", table, self.state.error):
+        # After a refused or cancelled choice, the menus go back to what is really loaded.
+        if self.changed("controls", table, self.state.busy) and not self.state.busy:
             self.controls[:] = self._choices(table) if table else [self._outline()]
 
     def _example_button(self, **look: Any) -> Any:
@@ -57,7 +57,7 @@ class ImportStep(Step):
         drop = widgets.upload(
             self.state, "Drop your file here, or click to choose it", self.state.open_table, sx=_DROP_ZONE
         )
-        formats = "MaxQuant's proteinGroups.txt, or any table with a row per protein and a column per sample."
+        formats = "MaxQuant, DIA-NN, FragPipe, Spectronaut and more, or any table with a column per sample."
         centered = {"styles": {"text-align": "center"}}
         column = pn.Column(
             drop,
@@ -115,7 +115,7 @@ class ImportStep(Step):
         summary = pn.Row(
             text.pane(
                 text.heading(table.source),
-                text.hint(wording.table_summary(table)),
+                text.hint(f"{table.format_name}, {table.quantity}"),
                 text.bullets([*wording.dropped_rows(table), *table.notices]),
             ),
             text.pane(text.figures(figures), sizing_mode="fixed", width=440, margin=(0, 0, 0, 24)),
