@@ -38,9 +38,8 @@ _NOISE = re.compile(
 _SUBJECT = re.compile(r"(?<![^\W_])(mouse|rat|animal|patient|donor|subject)[-_. ]?\d+(?![^\W_])", re.I)
 _TIME = re.compile(r"(d|day|t|time|tp|w|wk|week|h|hour|month|dose|stage|grade)\d*", re.I)
 _SPELLED_COUNTER = re.compile(r"[a-z]|i{2,3}|iv|vi{1,3}|alpha|beta|gamma|delta|rep[a-z]", re.I)
-_NO_GROUP = re.compile(
-    r"(samples?|s|files?|f|frac(tion)?|runs?|well|plate|set|exp(eriment)?|column|tube)?[\W_]*\d*"
-)
+_NO_GROUP = re.compile(r"(samples?|s|files?|f|frac(tion)?|runs?|well|plate|set|exp(eriment)?|column|tube)?")
+_A_GROUP = re.compile(r"group|gr|grp|cond(ition)?|treat(ment)?|clone|line|strain|mutant|drug")
 
 
 def _words(name: str) -> _Name:
@@ -80,9 +79,10 @@ def _is_serial(names: list[_Name], place: int) -> bool:
     texts = [name[place].text for name in names]
     if found := _numbers(names, place):
         prefix, numbers = found
-        return len(set(numbers)) == len(names) or (
-            prefix in ("r", "p", "b", "m", "n", "s") and _from_one(numbers)
-        )
+        # Where another counter follows, M1 and M2 are more likely groups than mice.
+        counted_later = all(name[-1].text.isdecimal() for name in names)
+        prefixes = ("r", "b", "exp") if counted_later else ("r", "b", "exp", "p", "m", "n", "s")
+        return len(set(numbers)) == len(names) or (prefix in prefixes and _from_one(numbers))
     wells = all(re.fullmatch(r"[A-H]\d\d?", text) for text in texts) and len(set(texts)) == len(texts)
     return wells and _strip_counters(_without(names, place)) is not None
 
@@ -176,6 +176,18 @@ def _is_plate(names: list[_Name]) -> bool:
     return len(rows) > 3 and last_column >= 10 and len({_key(name[:-1]) for name in names}) == 1
 
 
+def _only_numbered(labels: list[str]) -> bool:
+    """Sample_1, Sample_2 or HeLa_1, HeLa_2 number tubes, unlike Group_1, Group_2 or the doses 0, 10, 50."""
+    matches = [re.fullmatch(r"(.*?)([\W_]?)(\d{1,9})", label.casefold()) for label in labels]
+    found = [match for match in matches if match]
+    if len(found) < len(labels) or len({match[1] for match in found}) > 1:
+        return False
+    stem, gap, numbers = found[0][1], found[0][2], [int(match[3]) for match in found]
+    if _NO_GROUP.fullmatch(stem):
+        return max(numbers) - min(numbers) < len(numbers)
+    return bool(gap) and _from_one(numbers) and not (_TIME.fullmatch(stem) or _A_GROUP.fullmatch(stem))
+
+
 def guess_groups(names: Sequence[str]) -> list[str] | None:
     """The group of each sample, or None where the names carry no grouping with replicates.
 
@@ -196,7 +208,7 @@ def guess_groups(names: Sequence[str]) -> list[str] | None:
     # In WT_1_1, WT_1_2, WT_2_1 the first number counts too: these are injections of replicates.
     if min(map(len, groups)) > 1 and (found := _numbers(groups, -1)) and not found[0] and _from_one(found[1]):
         parents = _without(groups, -1)
-        merges = len(set(map(_key, parents))) < len(set(map(_key, groups)))
+        merges = min(Counter(name[:-1] for name in set(map(_key, groups))).values()) > 1
         if merges and _has_replicates(parents) and not all(map(_ends_in_time, groups)):
             groups = parents
     groups = _strip_shared(_strip_shared(groups, -1), 0)
@@ -205,11 +217,8 @@ def guess_groups(names: Sequence[str]) -> list[str] | None:
         labels.setdefault(_key(group), group[0].text + "".join(w.gap[:1] + w.text for w in group[1:]))
     if by_subject and all(re.fullmatch("[a-z]", label) for label in labels.values()):
         return None  # the a and b of mouse1_a are more often two injections than two treatments
-    numbers = [re.search(r"\d{1,9}$", label) for label in labels.values()]
-    if all(numbers) and all(_NO_GROUP.fullmatch(label.casefold()) for label in labels.values()):
-        values = [int(number[0]) for number in numbers if number]
-        if max(values) - min(values) < len(values):
-            return None  # Sample_1, Sample_2: numbered tubes, unlike the doses 0, 10, 50
+    if _only_numbered(list(labels.values())):
+        return None
     return [labels[_key(group)] for group in groups]
 
 
