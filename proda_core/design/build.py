@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from proda_core.design.formula import INTERCEPT, Term, encode_terms, parse_formu
 from proda_core.design.model import Design
 from proda_core.errors import InputError, listing
 
-DesignSpec = str | Design | pd.DataFrame | pd.Series | Sequence[str] | ArrayLike
+DesignSpec: TypeAlias = str | Design | pd.DataFrame | pd.Series | Sequence[str] | ArrayLike
 
 _LABEL_FACTOR = "group"
 
@@ -50,7 +51,7 @@ def build_design(
         table = table.rename(columns=str)
         built, sources = _from_terms(parse_formula(design, list(table.columns)), table, reference)
         built = replace(built, formula=design)
-    elif np.ndim(design) == 1:  # type: ignore[arg-type]
+    elif np.ndim(design) == 1:
         built, sources = _from_labels(pd.Series(design), names, reference)
     else:
         built, sources = _from_matrix(design, names, reference)

@@ -22,7 +22,7 @@ def check_estimable(design: Design, sources: Sequence[Term], *, need_replicates:
     lengths = np.linalg.norm(matrix, axis=0)
     dependencies = null_space(matrix / np.where(lengths > 0, lengths, 1), rcond=1e-10)
     if dependencies.size:
-        at_fault = np.flatnonzero(np.abs(dependencies).max(axis=1) > 1e-8)
+        at_fault = np.flatnonzero(np.abs(dependencies).max(axis=1) > 1e-8).tolist()
         raise InputError(_confounding(design, [sources[k] for k in at_fault], list(names[at_fault])))
     if need_replicates and len(matrix) <= len(names):
         columns = _columns(sources)

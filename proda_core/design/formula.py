@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
-from formulaic import model_matrix
 from formulaic.parser import DefaultFormulaParser
 
 from proda_core.errors import InputError, listing
@@ -17,8 +16,8 @@ INTERCEPT = "Intercept"
 
 # Each * doubles the number of terms and ^ multiplies it, so a short formula can take minutes to expand.
 _MAX_CROSSINGS = 8
+_MAX_ENTRIES = 20_000_000
 _PARSER = DefaultFormulaParser(feature_flags=DefaultFormulaParser.FeatureFlags.NONE)
-_CODED_FACTOR = re.compile(r"x(\d+)(?:\[(?:T\.)?(\d+)\])?")
 
 
 def parse_formula(formula: str, columns: Sequence[str]) -> tuple[Term, ...]:
@@ -62,24 +61,24 @@ def encode_terms(
 
     `factors` gives the levels of each categorical variable, the reference first.
     """
-    # formulaic sees only stand-ins (x0, x1 and level numbers), so no user's text can reach its evaluator.
-    names = list(variables.columns)
-    coded = pd.DataFrame(index=range(len(variables)))
-    for position, name in enumerate(names):
-        values = variables[name].to_numpy()
-        if name in factors:
-            codes = pd.Index(factors[name]).get_indexer(values)
-            coded[f"x{position}"] = pd.Categorical(codes, categories=range(len(factors[name])))
-        else:
-            coded[f"x{position}"] = values.astype(float)
-    stand_in = ["1" if () in terms else "0"]
-    stand_in += [":".join(f"x{names.index(name)}" for name in term) for term in terms if term]
-    matrix = model_matrix(" + ".join(stand_in), coded, context={}, na_action="raise")
-
-    labels, sources = [], []
-    for column in matrix.columns:
-        parts = [(names[int(position)], level) for position, level in _CODED_FACTOR.findall(column)]
-        label = ":".join(name + (factors[name][int(level)] if level else "") for name, level in parts)
-        labels.append(label or INTERCEPT)
-        sources.append(tuple(name for name, _ in parts))
-    return pd.DataFrame(np.asarray(matrix, dtype=float), index=variables.index, columns=labels), sources
+    columns: list[tuple[str, np.ndarray, Term]] = []
+    lacks_baseline = () not in terms
+    for position, term in enumerate(terms):
+        products = [("", np.ones(len(variables)))]
+        for name in term:
+            values = variables[name].to_numpy()
+            if name in factors:
+                # R's rule: leave out the reference level if an earlier term spans the rest of this one.
+                rest = set(term) - {name}
+                spanned = not rest or any(rest <= set(earlier) for earlier in terms[:position])
+                levels = factors[name][1:] if spanned and not lacks_baseline else factors[name]
+                parts = [(name + level, values == level) for level in levels]
+                lacks_baseline = False
+            else:
+                parts = [(name, values.astype(float))]
+            if len(parts) * len(products) * len(values) > _MAX_ENTRIES:
+                raise InputError(f"The term {':'.join(term)!r} has too many combinations of groups to fit.")
+            products = [(f"{left}:{right}", a * b) for right, b in parts for left, a in products]
+        columns += [(label[1:] or INTERCEPT, column, term) for label, column in products]
+    labels, matrix, sources = zip(*columns, strict=True)
+    return pd.DataFrame(np.column_stack(matrix), variables.index, list(labels)), list(sources)

@@ -3,7 +3,7 @@
 from proda_core.dropout.distances import Distances
 from proda_core.dropout.fit import ProdaFit
 from proda_core.dropout.fitting import fit_proda
-from proda_core.dropout.hyper import Convergence, HyperParameters
+from proda_core.dropout.hyper import Convergence, HyperParameters, RefinedHyperParameters
 from proda_core.dropout.probit import dropout_probability
 from proda_core.dropout.shortcuts import pd_row_f_test, pd_row_t_test
 from proda_core.dropout.simulation import Simulation, simulate
@@ -15,6 +15,7 @@ __all__ = [
     "FeatureFit",
     "HyperParameters",
     "ProdaFit",
+    "RefinedHyperParameters",
     "Simulation",
     "dropout_probability",
     "fit_proda",

@@ -47,6 +47,11 @@ class Cells:
         return np.add.reduceat(ordered, np.cumsum(self.sizes) - self.sizes, axis=0, dtype=float)
 
     @property
+    def leverage(self) -> np.ndarray:
+        """The variance of each cell's least-squares value in complete data, in units of the noise."""
+        return self.basis.factor(self.sizes[:, None].astype(float)).quadratic(self.basis.matrix)[:, 0]
+
+    @property
     def saturated(self) -> bool:
         """Whether every cell has a mean of its own, as in a comparison of groups."""
         return self.rows.shape[0] == self.rows.shape[1]
@@ -75,19 +80,31 @@ class Block:
         if cells.saturated:
             misfit, rank = np.zeros_like(scatter), (counts > 0).sum(axis=0)
         else:
-            misfit, rank = _least_squares(counts, means, cells.basis)
+            fitted, leverage = least_squares(counts, means, cells.basis)
+            misfit, rank = (
+                (counts * (means - fitted) ** 2).sum(axis=0),
+                np.rint((counts * leverage).sum(axis=0)),
+            )
         return cls(missing, counts, means, scatter, counts.sum(axis=0), scatter + misfit, rank)
+
+    @property
+    def level(self) -> np.ndarray:
+        """The mean measurement of each feature, 0 without one."""
+        return (self.counts * self.means).sum(axis=0) / np.maximum(self.n_obs, 1)
 
     def take(self, features: np.ndarray) -> "Block":
         return Block(*(array.take(features, axis=-1) for array in vars(self).values()))
 
 
-def _least_squares(counts: np.ndarray, means: np.ndarray, basis: Basis) -> tuple[np.ndarray, np.ndarray]:
+def least_squares(counts: np.ndarray, means: np.ndarray, basis: Basis) -> tuple[np.ndarray, np.ndarray]:
+    """Each cell's fitted value from the measurements alone, and its variance in units of the noise.
+
+    That variance is about 1e9 where the measurements do not determine the cell.
+    """
     system = basis.factor(counts + 1e-9)
     fitted = basis.project(system, counts * means)
     fitted += basis.project(system, counts * (means - fitted))  # takes the ridge's bias out again
-    leverages = counts * system.quadratic(basis.matrix)
-    return (counts * (means - fitted) ** 2).sum(axis=0), np.rint(leverages.sum(axis=0))
+    return fitted, system.quadratic(basis.matrix)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,18 +113,15 @@ class Data:
 
     values: np.ndarray
     cells: Cells
+    rows: list[slice]
     blocks: list[Block]
 
     @classmethod
     def of(cls, values: np.ndarray, design_matrix: np.ndarray) -> "Data":
         cells = Cells.of(design_matrix)
         parts = split_rows(len(values), max(values.shape[1], design_matrix.shape[1] ** 2 // 8))
-        return cls(values, cells, map_blocks(lambda rows: Block.of(values[rows], cells), parts))
+        return cls(values, cells, parts, map_blocks(lambda rows: Block.of(values[rows], cells), parts))
 
     def gather(self, field: str) -> np.ndarray:
         """One field of all blocks, joined along the features."""
         return np.concatenate([getattr(block, field) for block in self.blocks], axis=-1)
-
-    def split(self, array: np.ndarray) -> list[np.ndarray]:
-        """An array with the features along its last axis, cut like the blocks."""
-        return np.split(array, np.cumsum([len(block.n_obs) for block in self.blocks])[:-1], axis=-1)

@@ -1,21 +1,22 @@
 """The Wald test and the F test of R's proDA."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from proda_core.blocks import map_blocks
 from proda_core.dropout.cells import Data
-from proda_core.dropout.hyper import HyperParameters, classic_likelihood
+from proda_core.dropout.hyper import Convergence, FitOptions, HyperParameters, classic_likelihood
 from proda_core.dropout.hypothesis import Hypothesis
+from proda_core.dropout.iteration import estimate_hyper_parameters
+from proda_core.dropout.lazy import lazy
 from proda_core.dropout.modes import find_mode
 from proda_core.dropout.newton import Mode, maximise
 from proda_core.dropout.profile import Restriction
 from proda_core.dropout.tails import f_tail, t_pvalue
 from proda_core.dropout.uncertainty import Estimates, estimate
-from proda_core.progress import Progress
+from proda_core.progress import Progress, portion
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,7 @@ class ClassicFit:
             data, hyper, map_blocks(fit_block, range(len(data.blocks)), progress, "Fitting every feature")
         )
 
-    @cached_property
+    @lazy
     def estimates(self) -> Estimates:
         def describe(index: int) -> Estimates:
             likelihood = classic_likelihood(self.hyper, self.data.blocks[index], self.data.cells)
@@ -75,15 +76,18 @@ class ClassicFit:
     def f_test(self, hypothesis: Hypothesis, progress: Progress | None) -> dict[str, np.ndarray]:
         """The columns of the F test, which compares the two designs with the variance held at s2."""
         cells, df = self.data.cells, self.estimates.df
-        restriction = Restriction.of(cells, hypothesis.constraints)
-        variances = self.data.split(self.estimates.s2)
+        restriction = Restriction.of(cells, cells.basis, hypothesis.constraints)
+        variances = [self.estimates.s2[rows] for rows in self.data.rows]
 
         def deviance(index: int) -> np.ndarray:
             known = np.flatnonzero(np.isfinite(variances[index]))
             likelihood = classic_likelihood(self.hyper, self.data.blocks[index].take(known), cells)
             start = self.modes[index].fitted[:, known], np.log(variances[index][known])
             full = maximise(likelihood, cells.basis, *start, fixed_variance=True)
-            null = restriction.refit(likelihood, full, fixed_variance=True)
+            fitted = restriction.nearest(
+                full.fitted, likelihood.block.counts + 0.01 * cells.sizes[:, None], 0.0
+            )
+            null = maximise(likelihood, restriction.basis, fitted, full.log_variance, fixed_variance=True)
             result = np.full(len(variances[index]), np.nan)
             result[known] = np.where(full.converged & null.converged, 2 * (full.value - null.value), np.nan)
             return np.maximum(result, 0)
@@ -96,3 +100,24 @@ class ClassicFit:
             "df1": np.full(len(df), q),
             "df2": df,
         }
+
+
+class DeferredClassicFit:
+    """R's iteration takes several times as long as the default test, so it runs when first needed."""
+
+    def __init__(self, data: Data, source: "tuple[Data, FitOptions] | DeferredClassicFit") -> None:
+        """`source` is what to estimate the hyper-parameters from, or another fit to take them from."""
+        self._data, self._source = data, source
+        self._result: tuple[ClassicFit, Convergence] | None = None
+
+    def get(self, progress: Progress | None = None) -> tuple[ClassicFit, Convergence]:
+        if self._result is None:
+            estimating, starts = portion(progress, 0, 0.9), None
+            if isinstance(self._source, DeferredClassicFit):
+                other, convergence = self._source.get(estimating)
+                hyper = other.hyper
+            else:
+                hyper, convergence, modes = estimate_hyper_parameters(*self._source, estimating)
+                starts = modes if self._source[0] is self._data else None
+            self._result = ClassicFit.of(self._data, hyper, starts, portion(progress, 0.9, 1)), convergence
+        return self._result

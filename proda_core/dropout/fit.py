@@ -10,15 +10,15 @@ from numpy.typing import ArrayLike
 from proda_core.calibration.adjust import adjust_pvalues
 from proda_core.design import Contrast, Design, DesignSpec, build_design
 from proda_core.dropout.cells import Data
-from proda_core.dropout.classic import ClassicFit
+from proda_core.dropout.classic import ClassicFit, DeferredClassicFit
 from proda_core.dropout.distances import Distances, uncertain_distances
-from proda_core.dropout.hyper import Convergence, HyperParameters
+from proda_core.dropout.hyper import Convergence, HyperParameters, RefinedHyperParameters
 from proda_core.dropout.hypothesis import Alternative, state_hypothesis
 from proda_core.dropout.refined import RefinedFit
 from proda_core.dropout.results import detections, fit_reasons, wald_reasons
 from proda_core.errors import InputError, listing
 from proda_core.matrix import as_matrix
-from proda_core.progress import Progress
+from proda_core.progress import Progress, portion
 
 TestMethod = Literal["lr", "classic"]
 
@@ -27,6 +27,9 @@ TestMethod = Literal["lr", "classic"]
 class ProdaFit:
     """The result of `fit_proda`.
 
+    The default test has hyper-parameters of its own, `lr_hyper_parameters`. Everything else gives R's
+    numbers, which are computed when first asked for.
+
     Attributes
     ----------
     abundances : DataFrame, shape (n_features, n_samples)
@@ -34,7 +37,6 @@ class ProdaFit:
     design : Design
     samples : DataFrame or None
         The sample table that was given.
-    convergence : Convergence
     notices : tuple of str
         What a reader of the results should know.
     """
@@ -42,10 +44,23 @@ class ProdaFit:
     abundances: pd.DataFrame
     design: Design
     samples: pd.DataFrame | None
-    convergence: Convergence
     notices: tuple[str, ...]
-    _classic: ClassicFit = field(kw_only=True)
     _refined: RefinedFit = field(kw_only=True)
+    _deferred: DeferredClassicFit = field(kw_only=True)
+
+    @property
+    def _classic(self) -> ClassicFit:
+        return self._deferred.get()[0]
+
+    @property
+    def convergence(self) -> Convergence:
+        """How the iteration behind `hyper_parameters` ended."""
+        return self._deferred.get()[1]
+
+    @property
+    def lr_hyper_parameters(self) -> RefinedHyperParameters:
+        """The dropout curves and the priors of the likelihood-ratio test."""
+        return self._refined.hyper
 
     @property
     def hyper_parameters(self) -> HyperParameters:
@@ -132,17 +147,19 @@ class ProdaFit:
         hypothesis = state_hypothesis(
             self.design, self.samples, contrast, reduced_model, alternative, min_fold_change
         )
-        classic, data = self._classic, self._classic.data
+        data = self._refined.data
         if method == "lr":
             columns = self._refined.test(hypothesis, confidence_level, progress)
         else:
+            classic, _ = self._deferred.get(portion(progress, 0, 0.8))
             if hypothesis.sides is None:
-                columns = classic.f_test(hypothesis, progress)
+                columns = classic.f_test(hypothesis, portion(progress, 0.8, 1))
             else:
                 columns = classic.wald_test(hypothesis, confidence_level)
             columns["avg_abundance"] = classic.estimates.fitted @ data.cells.sizes / data.cells.sizes.sum()
             columns["n_approx"] = classic.estimates.n_approx
             columns["reason"] = wald_reasons(classic, columns["pval"])
+            portion(progress, 0, 1)(1.0, "Testing")
         pval, reason = columns.pop("pval"), columns.pop("reason")
         leading = {"name": self.abundances.index.to_flat_index(), "pval": pval}
         leading["adj_pval"] = adjust_pvalues(pval, pval_adjust_method)
@@ -181,8 +198,8 @@ class ProdaFit:
         """
         frame, design = self._new_inputs(new_data, new_design)
         data = Data.of(frame.to_numpy(), design.matrix.to_numpy())
-        classic, refined = ClassicFit.of(data, self._classic.hyper), RefinedFit.of(data, self._refined.hyper)
-        return replace(self, abundances=frame, design=design, _classic=classic, _refined=refined)
+        refined, deferred = RefinedFit.of(data, self._refined.hyper), DeferredClassicFit(data, self._deferred)
+        return replace(self, abundances=frame, design=design, _refined=refined, _deferred=deferred)
 
     def distances(self, by_sample: bool = True, blind: bool = True) -> Distances:
         """Euclidean distances between samples, or between features, with the uncertainty due to gaps.
@@ -225,14 +242,18 @@ class ProdaFit:
         return frame, design
 
     def __repr__(self) -> str:
-        n_features, n_samples = self.abundances.shape
-        hyper, ending = self.hyper_parameters, "Converged" if self.convergence.converged else "Not converged"
+        (n_features, n_samples), hyper = self.abundances.shape, self.lr_hyper_parameters
+        gaps = self._refined.data.gather("missing").mean()
         lines = [
-            f"proDA fit of {n_features} features × {n_samples} samples, "
-            f"{self._classic.data.gather('missing').mean():.0%} gaps",
+            f"proDA fit of {n_features} features × {n_samples} samples, {gaps:.0%} gaps",
             f"Coefficients: {listing(self.result_names, quote=False)}",
-            f"{ending} after {self.convergence.iterations} rounds",
-            f"Location prior: mean {hyper.location_prior_mean:.3g}, scale {hyper.location_prior_scale:.3g}",
-            f"Variance prior: scale {hyper.variance_prior_scale:.3g}, df {hyper.variance_prior_df:.3g}",
         ]
+        if not np.isnan(hyper.dropout_curve_position).all():
+            lines.append(
+                f"Half of the values go missing near {np.nanmedian(hyper.dropout_curve_position):.1f}"
+            )
+        if not np.isnan(hyper.variance_prior_scale):
+            lines.append(
+                f"Typical standard deviation between replicates: {hyper.variance_prior_scale**0.5:.2f}"
+            )
         return "\n".join([*lines, *self.notices])

@@ -6,10 +6,12 @@ from numpy.typing import ArrayLike
 
 from proda_core.design import DesignSpec, build_design
 from proda_core.dropout.cells import Data
-from proda_core.dropout.classic import ClassicFit
+from proda_core.dropout.classic import DeferredClassicFit
 from proda_core.dropout.fit import ProdaFit
-from proda_core.dropout.iteration import FitOptions, estimate_hyper_parameters
+from proda_core.dropout.hyper import FitOptions
+from proda_core.dropout.notices import data_notices
 from proda_core.dropout.refined import RefinedFit
+from proda_core.dropout.refined_hyper import estimate_refined
 from proda_core.errors import InputError, listing
 from proda_core.matrix import as_matrix
 from proda_core.progress import Progress, portion
@@ -53,7 +55,7 @@ def fit_proda(
     n_subsample : int, optional
         Estimate the hyper-parameters from this many features, spread evenly over the range of intensities.
     max_iter, epsilon
-        Stop after this many rounds, or once the hyper-parameters' squared changes sum to less than `epsilon`.
+        R's iteration stops after this many rounds, or once its squared changes sum to less than `epsilon`.
     progress : callable, optional
         Called with the share done and a few words. An exception raised in it cancels the fit.
 
@@ -77,18 +79,15 @@ def fit_proda(
             everything.values[_spread_sample(everything, int(n_subsample))], built.matrix.to_numpy()
         )
     _check_measured(training, frame.columns)
-    hyper, convergence, starts = estimate_hyper_parameters(training, options, portion(progress, 0, 0.9))
-    classic = ClassicFit.of(
-        everything, hyper, starts if training is everything else None, portion(progress, 0.9, 1)
+    hyper = estimate_refined(training, options, portion(progress, 0, 0.5))
+    return ProdaFit(
+        abundances=frame,
+        design=built,
+        samples=None if samples is None else samples.copy(),
+        notices=(*notices, *data_notices(everything, hyper, frame.columns)),
+        _refined=RefinedFit.of(everything, hyper, portion(progress, 0.5, 1)),
+        _deferred=DeferredClassicFit(everything, (training, options)),
     )
-    refined = RefinedFit(everything, hyper, classic.modes)
-    if not convergence.converged:
-        notices.append(
-            f"The dropout curves and priors still moved after {convergence.iterations} rounds, so the "
-            "results are approximate. Allow more rounds, and look for nearly empty samples."
-        )
-    samples = None if samples is None else samples.copy()
-    return ProdaFit(frame, built, samples, convergence, tuple(notices), _classic=classic, _refined=refined)
 
 
 def _log_intensities(frame: pd.DataFrame, is_log: bool) -> tuple[pd.DataFrame, list[str]]:
@@ -129,8 +128,7 @@ def _spread_sample(data: Data, size: int) -> np.ndarray:
 
     Every sample keeps a gap and a measurement if it has any, as its curve needs both.
     """
-    total = (data.gather("counts") * data.gather("means")).sum(axis=0)
-    order = np.lexsort((np.round(total, 8), data.gather("n_obs")))
+    order = np.lexsort((np.round(data.gather("level"), 8), data.gather("n_obs")))
     chosen = order[(2 * np.arange(size) + 1) * len(order) // (2 * size)]
     missing = data.gather("missing")
     extra = [

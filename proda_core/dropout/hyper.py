@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.polynomial import Polynomial
 
 from proda_core.dropout.cells import Block, Cells
 from proda_core.dropout.likelihood import Curves, Likelihood, LocationPrior, VariancePrior
@@ -30,6 +31,44 @@ class HyperParameters:
     variance_prior_df: float
     dropout_curve_position: np.ndarray
     dropout_curve_scale: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class RefinedHyperParameters(HyperParameters):
+    """The hyper-parameters of the likelihood-ratio test. docs/test.md describes its model.
+
+    Attributes
+    ----------
+    dropout_floor : ndarray, shape (n_samples,)
+        The chance of a gap at any intensity. A value goes missing with chance
+        ``floor + (1 - floor) * dropout_probability(...)``.
+    detectability_scale : float
+        A variance: how far the curves of single features lie from those of the average feature.
+    variance_trend : Polynomial or None
+        The log of the variance prior's scale as a function of a feature's mean measurement, within its
+        ``domain``. None where the data show no trend.
+    """
+
+    dropout_floor: np.ndarray
+    detectability_scale: float
+    variance_trend: Polynomial | None
+
+    def variance_scale_at(self, intensity: np.ndarray) -> np.ndarray:
+        """The scale of the variance prior for features of this mean `intensity`."""
+        if self.variance_trend is None:
+            return np.full(np.shape(intensity), self.variance_prior_scale)
+        return np.exp(self.variance_trend(np.clip(intensity, *self.variance_trend.domain)))
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    """The options of `fit_proda` that steer the estimation."""
+
+    moderate_location: bool
+    moderate_variance: bool
+    location_prior_df: float
+    max_iter: int
+    epsilon: float
 
 
 @dataclass(frozen=True)

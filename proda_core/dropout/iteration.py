@@ -1,33 +1,23 @@
 """Estimating the hyper-parameters as R's proDA does: fit every feature, update, and repeat."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from proda_core.blocks import map_blocks
-from proda_core.dropout.cells import Data
+from proda_core.dropout.cells import Block, Data
 from proda_core.dropout.curves import estimate_curves
 from proda_core.dropout.extrapolation import Extrapolation
-from proda_core.dropout.hyper import Convergence, HyperParameters, classic_likelihood
-from proda_core.dropout.likelihood import Curves
+from proda_core.dropout.hyper import Convergence, FitOptions, HyperParameters, classic_likelihood
+from proda_core.dropout.likelihood import Curves, Likelihood
 from proda_core.dropout.modes import EXACT_FIT, find_mode
 from proda_core.dropout.newton import Mode
 from proda_core.dropout.priors import estimate_location_scale, estimate_variance_prior, trimmed_mean
+from proda_core.dropout.reasons import NO_VARIATION
 from proda_core.dropout.uncertainty import estimate
 from proda_core.errors import InputError
 from proda_core.progress import Progress, portion
-
-
-@dataclass(frozen=True)
-class FitOptions:
-    """The options of `fit_proda` that steer the estimation."""
-
-    moderate_location: bool
-    moderate_variance: bool
-    location_prior_df: float
-    max_iter: int
-    epsilon: float
 
 
 class _Evidence(NamedTuple):
@@ -53,7 +43,7 @@ def estimate_hyper_parameters(
         moderated[index] = mode = find_mode(likelihood, moderated[index])
         bare = shrunk = estimate(likelihood, mode)
         if options.moderate_location or options.moderate_variance:
-            likelihood = replace(likelihood, location=None, variance=None)
+            likelihood = Likelihood(_without_empty_cells(likelihood), data.cells, likelihood.curves)
             plain[index] = mode = find_mode(likelihood, plain[index])
             bare = estimate(likelihood, mode)
         return _Evidence(
@@ -76,6 +66,16 @@ def estimate_hyper_parameters(
             updated, extrapolation.next_input(_smooth_part(hyper), _smooth_part(updated))
         )
     return hyper, Convergence(bool(error < options.epsilon), iterations, float(error)), moderated
+
+
+def _without_empty_cells(likelihood: Likelihood) -> Block:
+    """With no prior, the mean of an empty cell falls until its gaps are certain. Skip the way down."""
+    block, cells = likelihood.block, likelihood.cells
+    return (
+        replace(block, missing=block.missing & (block.counts > 0)[cells.of_sample])
+        if cells.saturated
+        else block
+    )
 
 
 def _start(data: Data, options: FitOptions) -> tuple[_Evidence, HyperParameters]:
@@ -125,15 +125,14 @@ def _update(
     if options.moderate_variance:
         known = evidence.s2 > EXACT_FIT
         if not known.any():
-            raise InputError(
-                "No feature varies between replicates, so the noise cannot be estimated. Check that "
-                "replicates are not copies of each other, and that they have measurements in common."
-            )
-        start = np.array([np.log(hyper.variance_prior_scale), hyper.variance_prior_df])
-        (log_scale,), df, _ = estimate_variance_prior(
-            evidence.s2[known], evidence.df[known], start=None if np.isnan(start[0]) else start
+            raise InputError(NO_VARIATION)
+        start = (
+            None
+            if np.isnan(hyper.variance_prior_df)
+            else (hyper.variance_prior_scale, hyper.variance_prior_df)
         )
-        hyper = replace(hyper, variance_prior_scale=float(np.exp(log_scale)), variance_prior_df=df)
+        scales, df, _ = estimate_variance_prior(evidence.s2[known], evidence.df[known], start)
+        hyper = replace(hyper, variance_prior_scale=float(scales[0]), variance_prior_df=df)
     curves = Curves(hyper.dropout_curve_position, -hyper.dropout_curve_scale)
     curves = estimate_curves(
         data.values, data.cells, evidence.fitted, evidence.fitted_variance, curves, progress

@@ -1,12 +1,12 @@
 """The log posterior of each feature's fitted values and variance, given the hyper-parameters."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from proda_core.dropout.cells import Block, Cells
+from proda_core.dropout.lazy import lazy
 from proda_core.dropout.newton import Derivatives
 from proda_core.dropout.probit import log_probit, probit_terms
 
@@ -85,26 +85,26 @@ class Likelihood:
 
     def derivatives(self, fitted: np.ndarray, log_variance: np.ndarray) -> Derivatives:
         """At `fitted` (n_cells, n_features) and `log_variance` (n_features,)."""
-        rest = self._without_gaps(fitted, log_variance)
+        parts = self.without_gaps(fitted, log_variance), self.of_gaps(fitted, log_variance)
+        return Derivatives(*map(np.add, *parts))
+
+    def of_gaps(self, fitted: np.ndarray, log_variance: np.ndarray) -> Derivatives:
+        """The gaps' share of `derivatives`."""
         gaps, variance = self._gaps, np.exp(log_variance)
-        terms = probit_terms(
-            gaps.position - fitted.take(gaps.slot),
-            gaps.width_squared + variance.take(gaps.feature),
-            gaps.odds,
-        )
+        distance = gaps.position - fitted.take(gaps.slot)
+        terms = probit_terms(distance, gaps.width_squared + variance.take(gaps.feature), gaps.odds)
         variance_score = variance * self._by_feature(terms.w)
         return Derivatives(
-            value=rest.value + self._by_feature(terms.value),
-            score=rest.score - self._by_cell(terms.d),
-            curvature=rest.curvature - self._by_cell(terms.dd),
-            coupling=rest.coupling + variance * self._by_cell(terms.dw),
-            variance_score=rest.variance_score + variance_score,
-            variance_curvature=rest.variance_curvature
-            - variance_score
-            - variance**2 * self._by_feature(terms.ww),
+            value=self._by_feature(terms.value),
+            score=-self._by_cell(terms.d),
+            curvature=-self._by_cell(terms.dd),
+            coupling=variance * self._by_cell(terms.dw),
+            variance_score=variance_score,
+            variance_curvature=-variance_score - variance**2 * self._by_feature(terms.ww),
         )
 
-    def _without_gaps(self, fitted: np.ndarray, log_variance: np.ndarray) -> Derivatives:
+    def without_gaps(self, fitted: np.ndarray, log_variance: np.ndarray) -> Derivatives:
+        """The share of the measurements and the priors in `derivatives`."""
         block, precision = self.block, np.exp(-log_variance)
         residual = block.means - fitted
         curvature = block.counts * precision
@@ -136,25 +136,26 @@ class Likelihood:
     def _by_cell(self, terms: np.ndarray) -> np.ndarray:
         return np.bincount(self._gaps.slot, terms, self.block.counts.size).reshape(self.block.counts.shape)
 
-    @cached_property
+    @lazy
     def _gaps(self) -> _Gaps:
         missing, (position, width, floor) = self.block.missing, self.curves
         if np.isnan(position).any():
             missing = missing & ~np.isnan(position)[:, None]
-        if self.location is None and self.cells.saturated:
-            # Nothing stops the mean of an empty cell from falling until its gaps are certain, and add 0.
-            missing = missing & (self.block.counts > 0)[self.cells.of_sample]
-        n_samples, n_features = missing.shape
-        flat = np.flatnonzero(missing)
-        starts = np.arange(n_samples + 1) * n_features
-        edges = np.searchsorted(flat, starts)
-        per_sample = edges[1:] - edges[:-1]
-        feature = flat - starts[:-1].repeat(per_sample)
+        feature, per_sample = list_entries(missing)
         return _Gaps(
             feature=feature,
-            slot=feature + (self.cells.of_sample * n_features).repeat(per_sample),
+            slot=feature + (self.cells.of_sample * missing.shape[1]).repeat(per_sample),
             position=position.repeat(per_sample),
             width_squared=(width**2).repeat(per_sample),
             odds=0.0 if floor is None else (floor / (1 - floor)).repeat(per_sample),
             per_sample=per_sample,
         )
+
+
+def list_entries(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The column of each true entry of `mask`, row by row, and how many each row has."""
+    flat = np.flatnonzero(mask)
+    starts = np.arange(len(mask) + 1) * mask.shape[1]
+    edges = np.searchsorted(flat, starts)
+    per_row = edges[1:] - edges[:-1]
+    return flat - starts[:-1].repeat(per_row), per_row

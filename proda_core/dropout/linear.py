@@ -1,11 +1,12 @@
 """One small weighted least-squares system per feature, all solved at once."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg import qr
+
+from proda_core.dropout.lazy import lazy
 
 _DENSE_TABLE_LIMIT = 20_000
 
@@ -44,7 +45,7 @@ class Factor:
         half = np.ascontiguousarray((rows @ self._inverse_root).transpose(2, 1, 0))
         return half @ half.transpose(0, 2, 1)
 
-    @cached_property
+    @lazy
     def _inverse_root(self) -> np.ndarray:
         assert self.lower is not None
         inverse = np.zeros_like(self.lower)
@@ -93,7 +94,7 @@ class Basis:
         shift = self.matrix[:, bound] @ np.linalg.inv(constraints[:, bound])
         return Basis(self.matrix[:, free] - shift @ constraints[:, free]), shift
 
-    @cached_property
+    @lazy
     def _products(self) -> np.ndarray | sparse.csr_array:
         """The outer product of each row with itself, so that all Hessians are one matrix product."""
         if self.diagonal:

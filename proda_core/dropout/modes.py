@@ -3,10 +3,13 @@
 import numpy as np
 
 from proda_core.dropout.likelihood import Likelihood
-from proda_core.dropout.newton import Mode, maximise
+from proda_core.dropout.newton import TOLERANCE, Mode, maximise
 
 EXACT_FIT = 1e-14
 """A residual sum of squares below this is rounding error: the measurements are fitted exactly."""
+
+SINKING_TOLERANCE = 1e-9
+"""Without a location prior an empty cell sinks for ever. This follows it until it is plainly undetermined."""
 
 # Where nothing but the gaps keeps the variance from zero, they no longer can once it is this far below
 # the squared width of the curves.
@@ -16,12 +19,11 @@ _COLLAPSE = 0.02
 def find_mode(likelihood: Likelihood, previous: Mode | None = None) -> Mode:
     """Fit every feature of a block, from its `previous` mode where that converged."""
     block, cells = likelihood.block, likelihood.cells
-    fitted, log_variance = _cold_start(likelihood)
+    fitted, log_variance = cold_start(likelihood)
     if previous is not None:
         fitted = np.where(previous.converged, previous.fitted, fitted)
         log_variance = np.where(previous.converged, previous.log_variance, log_variance)
-    # Without a location prior a cell can sink for ever: follow it until it is plainly undetermined.
-    tolerance = 1e-9 if likelihood.location is None and not cells.saturated else 1e-7
+    tolerance = SINKING_TOLERANCE if likelihood.location is None else TOLERANCE
     if likelihood.variance is not None:
         return maximise(likelihood, cells.basis, fitted, log_variance, tolerance=tolerance)
 
@@ -43,15 +45,14 @@ def find_mode(likelihood: Likelihood, previous: Mode | None = None) -> Mode:
     return mode._replace(converged=mode.converged & (mode.log_variance > lowest + 1e-3))
 
 
-def _cold_start(likelihood: Likelihood) -> tuple[np.ndarray, np.ndarray]:
+def cold_start(likelihood: Likelihood) -> tuple[np.ndarray, np.ndarray]:
     """Least squares, in which a cell without measurements sits weakly where values begin to go missing."""
     block, cells, (position, width, _) = likelihood.block, likelihood.cells, likelihood.curves
     has_curve = ~np.isnan(position)
-    overall = (block.counts * block.means).sum(axis=0) / np.maximum(block.n_obs, 1)
     low = np.mean((position - width)[has_curve]) if has_curve.any() else np.inf
     if likelihood.location is not None:
         low = min(low, likelihood.location.mean)
-    low = np.where(block.n_obs > 0, np.minimum(low, overall), low if np.isfinite(low) else 0.0)
+    low = np.where(block.n_obs > 0, np.minimum(low, block.level), low if np.isfinite(low) else 0.0)
     weights = np.maximum(block.counts, 0.01)
     target = weights * np.where(block.counts > 0, block.means, low)
     fitted = cells.basis.project(cells.basis.factor(weights), target)

@@ -13,6 +13,8 @@ from proda_core.dropout.linear import Basis, Factor
 RIDGE = 1e-10
 """Added to every cell's curvature, so that a cell the data say nothing about leaves the system solvable."""
 
+TOLERANCE = 1e-6
+
 _MAX_LOG_STEP = 2.0
 _MAX_FITTED_STEP = 4.0
 
@@ -68,7 +70,7 @@ def maximise(
     *,
     fixed_variance: bool = False,
     lowest_log_variance: np.ndarray | float = -np.inf,
-    tolerance: float = 1e-7,
+    tolerance: float = TOLERANCE,
     max_steps: int = 100,
 ) -> Mode:
     """Climb from a start, moving `fitted` (n_cells, n) only within the span of `basis`.
@@ -78,9 +80,10 @@ def maximise(
     """
     n = len(log_variance)
     mode = Mode.at(fitted, log_variance)
-    problems, running = np.arange(n), np.ones(n, bool)
+    problems: np.ndarray = np.arange(n)
+    running: np.ndarray = np.ones(n, bool)
     lowest = np.broadcast_to(lowest_log_variance, n)
-    value, step, log_step = np.full(n, -np.inf), np.zeros_like(fitted), np.zeros(n)
+    value, step, log_step = mode.value.copy(), np.zeros_like(fitted), np.zeros_like(log_variance)
     with np.errstate(all="ignore"):  # a wild trial point gives NaN, and is then not accepted
         for remaining in range(max_steps if n else 0, 0, -1):
             trial, trial_log = fitted + step, log_variance + log_step

@@ -1,11 +1,18 @@
 """Estimating the location prior and the variance prior from all features."""
 
+from typing import Self
+
 import numpy as np
-from scipy.optimize import brentq, minimize
-from scipy.special import betaln, digamma
+from scipy.optimize import brentq
+from scipy.special import betaln, digamma, zeta
+
+from proda_core.dropout.linear import Basis
+from proda_core.dropout.newton import Derivatives, maximise
 
 LARGEST_DF = 1e6
 """Stands for infinite degrees of freedom: every feature has the same variance."""
+
+_EQUAL_VARIANCES = 2e4  # an estimate of the df that gets this far is on its way to infinity
 
 
 def trimmed_mean(values: np.ndarray, repeats: np.ndarray) -> float:
@@ -36,41 +43,61 @@ def estimate_location_scale(distance: np.ndarray, variance: np.ndarray, repeats:
     return float(np.average(distance**2, weights=repeats))
 
 
-def estimate_variance_prior(
-    s2: np.ndarray, df: np.ndarray, predictors: np.ndarray | None = None, start: np.ndarray | None = None
-) -> tuple[np.ndarray, float, float]:
-    """Maximise the likelihood of s2 / scale ~ F(df, prior df).
+class VarianceLikelihood:
+    """The likelihood of s2 / scale ~ F(df, prior df), as one problem for the solver.
 
-    The log of the scale is linear in `predictors` (n_features, k), by default one constant. Returns its k
-    coefficients, the prior df and the log likelihood.
+    Its fitted values are the log scales of the features, and its log variance is −log(prior df).
     """
-    predictors = np.ones((len(s2), 1)) if predictors is None else predictors
-    half = df / 2
-    log_squares = np.log(s2 * df)
 
-    # In 1 / √(prior df) the limit of equal variances is an edge that can be reached, not a plateau.
-    def loss(parameters: np.ndarray) -> tuple[float, np.ndarray]:
-        prior_half = 0.5 / parameters[-1] ** 2
-        log_ratio = log_squares - predictors @ parameters[:-1] - np.log(2 * prior_half)
-        ratio = np.exp(np.minimum(log_ratio, 500.0))
-        spread = np.log1p(ratio)
-        value = half * log_ratio - (half + prior_half) * spread - betaln(half, prior_half)
-        by_ratio = half - (half + prior_half) * ratio / (1 + ratio)
-        by_half = digamma(half + prior_half) - digamma(prior_half) - spread - by_ratio / prior_half
-        gradient = np.append(-by_ratio @ predictors, -by_half.sum() / parameters[-1] ** 3)
-        return -float(value.mean()), -gradient / len(s2)
+    def __init__(self, s2: np.ndarray, df: np.ndarray) -> None:
+        self._squares, self._half = (s2 * df)[:, None], df[:, None] / 2
+        self._distinct, self._repeats = np.unique(df / 2, return_counts=True)
 
-    if start is None:
-        typical = np.log(np.median(s2[df >= min(0.5, df.max())]))
-        start = np.append(np.linalg.lstsq(predictors, np.full(len(s2), typical), rcond=None)[0], 4.0)
-    edge = LARGEST_DF**-0.5
-    best = minimize(
-        loss,
-        np.append(start[:-1], min(start[-1], 100.0) ** -0.5),
-        jac=True,
-        method="L-BFGS-B",
-        bounds=[(-60, 60)] * predictors.shape[1] + [(edge, 3.0)],
-        options={"ftol": 1e-13, "gtol": 1e-7},
+    def take(self, problems: np.ndarray) -> Self:
+        return self
+
+    def derivatives(self, fitted: np.ndarray, log_variance: np.ndarray) -> Derivatives:
+        half, prior = self._half, np.exp(-log_variance) / 2
+        log_ratio = np.log(self._squares / (2 * prior)) - fitted
+        ratio = np.exp(log_ratio)
+        spread, share = np.log1p(ratio), ratio / (1 + ratio)
+        score = (half + prior) * share - half
+        curvature = (half + prior) * share / (1 + ratio)
+        # The prior df enters like the scale, and besides through the exponent and the normalising constant.
+        both = self._distinct + prior
+        slope = prior * (self._repeats @ (digamma(both) - digamma(prior)) - spread.sum())
+        bend = slope + prior**2 * (self._repeats @ (zeta(2, both) - zeta(2, prior)))
+        return Derivatives(
+            value=(half * log_ratio - (half + prior) * spread).sum(axis=0)
+            - self._repeats @ betaln(self._distinct, prior),
+            score=score,
+            curvature=curvature,
+            coupling=prior * share - curvature,
+            variance_score=-slope - score.sum(),
+            variance_curvature=curvature.sum() - 2 * prior * share.sum() - bend,
+        )
+
+
+def estimate_variance_prior(
+    s2: np.ndarray,
+    df: np.ndarray,
+    start: tuple[float, float] | None = None,
+    predictors: np.ndarray | None = None,
+) -> tuple[np.ndarray, float, float]:
+    """The prior's scale for each feature, its df, and the log likelihood that they reach.
+
+    The log scale is linear in `predictors` (n_features, k), which include a constant, or else is constant.
+    `start` is a scale and a df.
+    """
+    scale, prior_df = start or (float(np.median(s2[df >= min(0.5, df.max())])), 4.0)
+    lowest = -np.log(_EQUAL_VARIANCES)
+    mode = maximise(
+        VarianceLikelihood(s2, df),
+        Basis(np.ones((len(s2), 1)) if predictors is None else predictors),
+        np.full((len(s2), 1), np.log(scale)),
+        np.array([-np.log(min(prior_df, 100.0))]),
+        lowest_log_variance=lowest,
+        tolerance=1e-5,
     )
-    prior_df = best.x[-1] ** -2 if best.x[-1] > 3 * edge else np.inf
-    return best.x[:-1], float(prior_df), -float(best.fun) * len(s2)
+    prior_df = np.inf if mode.log_variance[0] < lowest + 0.1 else float(np.exp(-mode.log_variance[0]))
+    return np.exp(mode.fitted[:, 0]), prior_df, float(mode.value[0])

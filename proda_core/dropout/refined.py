@@ -1,57 +1,190 @@
-"""The model behind the default test."""
+"""The default test: likelihood ratios under a model with room for how real data drop out."""
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from proda_core.blocks import map_blocks
+from proda_core.dropout import reasons
 from proda_core.dropout.cells import Data
-from proda_core.dropout.classic import ClassicFit
-from proda_core.dropout.hyper import HyperParameters, classic_likelihood
+from proda_core.dropout.detectability import OffsetLikelihood, offset_basis, with_offset
+from proda_core.dropout.hyper import RefinedHyperParameters
 from proda_core.dropout.hypothesis import Hypothesis
-from proda_core.dropout.newton import Mode
+from proda_core.dropout.likelihood import Curves, Likelihood, LocationPrior, VariancePrior
+from proda_core.dropout.linear import Basis
+from proda_core.dropout.modes import EXACT_FIT, SINKING_TOLERANCE, cold_start
+from proda_core.dropout.newton import TOLERANCE, Mode, definite_system, maximise
+from proda_core.dropout.priors import LARGEST_DF
 from proda_core.dropout.profile import Restriction
 from proda_core.dropout.ratio import RatioTest
-from proda_core.dropout.reasons import NEVER_SEEN, NOT_CONVERGED
+from proda_core.dropout.tails import f_tail, t_pvalue
+from proda_core.dropout.uncertainty import UNDETERMINED
 from proda_core.progress import Progress
+
+Columns = dict[str, np.ndarray]
+
+
+def refined_likelihood(
+    data: Data, hyper: RefinedHyperParameters, index: int, chosen: np.ndarray
+) -> OffsetLikelihood:
+    """The objective for the `chosen` features of one block."""
+    block, cells, location, variance = data.blocks[index].take(chosen), data.cells, None, None
+    if not np.isnan(hyper.location_prior_mean):
+        # Once per coefficient. Counted once per sample, as published, it never yields to a group's gaps.
+        weights = cells.sizes * cells.leverage
+        location = LocationPrior(
+            hyper.location_prior_mean, hyper.location_prior_scale, hyper.location_prior_df, weights
+        )
+    if not np.isnan(hyper.variance_prior_scale):
+        variance = VariancePrior(
+            hyper.variance_scale_at(block.level), min(hyper.variance_prior_df, LARGEST_DF)
+        )
+    # The average feature's curve is the single feature's, blurred by the offsets.
+    squared = hyper.dropout_curve_scale**2
+    width = np.sqrt(np.maximum(squared - hyper.detectability_scale, squared / 4))
+    curves = Curves(hyper.dropout_curve_position, width, hyper.dropout_floor)
+    values = data.values[data.rows[index]].T.take(chosen, axis=1)
+    return OffsetLikelihood(
+        Likelihood(block, cells, curves, location, variance), values, hyper.detectability_scale
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class RefinedFit:
+    """Every feature that can be tested, fitted under the refined model."""
+
     data: Data
-    hyper: HyperParameters
-    modes: list[Mode]
+    hyper: RefinedHyperParameters
+    basis: Basis
+    modes: list[Mode]  # one per block
 
     @classmethod
-    def of(cls, data: Data, hyper: HyperParameters) -> "RefinedFit":
-        return cls(data, hyper, ClassicFit.of(data, hyper).modes)
+    def of(cls, data: Data, hyper: RefinedHyperParameters, progress: Progress | None = None) -> "RefinedFit":
+        basis = offset_basis(data.cells.basis)
+        tolerance = SINKING_TOLERANCE if np.isnan(hyper.location_prior_mean) else TOLERANCE
 
-    def test(
-        self, hypothesis: Hypothesis, confidence_level: float, progress: Progress | None
-    ) -> dict[str, np.ndarray]:
+        def fit_block(index: int) -> Mode:
+            block = data.blocks[index]
+            chosen = np.flatnonzero((block.n_obs > 1) & ~_lacks_noise(block.residual, hyper))
+            likelihood = refined_likelihood(data, hyper, index, chosen)
+            fitted, log_variance = cold_start(likelihood.base)
+            start = with_offset(fitted, np.zeros(len(chosen)))
+            mode = Mode.at(np.zeros((len(start), len(block.n_obs))), np.zeros(len(block.n_obs)))
+            mode.put(chosen, maximise(likelihood, basis, start, log_variance, tolerance=tolerance))
+            return mode
+
+        return cls(
+            data,
+            hyper,
+            basis,
+            map_blocks(fit_block, range(len(data.blocks)), progress, "Fitting every feature"),
+        )
+
+    def test(self, hypothesis: Hypothesis, confidence_level: float, progress: Progress | None) -> Columns:
         cells = self.data.cells
-        restriction = Restriction.of(cells, hypothesis.constraints)
+        restriction = Restriction.of(cells, self.basis, hypothesis.constraints)
+        sides = (
+            np.zeros(len(cells.sizes)) if hypothesis.sides is None else np.sign(cells.total(hypothesis.sides))
+        )
+        compared = sides != 0 if sides.any() else _affected_cells(restriction)
 
-        def test_block(index: int) -> dict[str, np.ndarray]:
+        def test_block(index: int) -> Columns:
             block, mode = self.data.blocks[index], self.modes[index]
-            chosen = np.flatnonzero(mode.converged & (block.n_obs > 0))
+            n_compared = block.counts[compared].sum(axis=0)
+            chosen = np.flatnonzero(mode.converged & (n_compared > 1))
             test = RatioTest(
-                classic_likelihood(self.hyper, block.take(chosen), cells), mode.take(chosen), restriction
+                refined_likelihood(self.data, self.hyper, index, chosen), mode.take(chosen), restriction
             )
-            found = (
-                test.joint_columns()
-                if hypothesis.sides is None
-                else test.contrast_columns(hypothesis, confidence_level)
+            at = test.likelihood.derivatives(test.full.fitted, test.full.log_variance)
+            if hypothesis.sides is None:
+                found = _joint_columns(test)
+            else:
+                found = self._contrast_columns(test, at.curvature, hypothesis, sides, confidence_level)
+            found["avg_abundance"] = cells.sizes @ test.full.fitted[: len(sides)] / cells.sizes.sum()
+            found["n_approx"] = (
+                2 * (at.variance_curvature - at.variance_score) - test.size + block.n_obs[chosen]
             )
-            found["avg_abundance"] = cells.sizes @ test.full.fitted / cells.sizes.sum()
-            found["n_approx"] = test.likelihood.block.n_obs
             columns = {name: np.full(len(block.n_obs), np.nan) for name in found}
             for name, values in found.items():
                 columns[name][chosen] = values
-            columns["reason"] = np.select(
-                [block.n_obs == 0, np.isnan(columns["pval"])], [NEVER_SEEN, NOT_CONVERGED], ""
+            causes = {
+                "": ~np.isnan(columns["pval"]),
+                reasons.NEVER_SEEN: block.n_obs == 0,
+                reasons.NOT_SEEN_HERE: n_compared == 0,
+                reasons.SEEN_ONCE: n_compared == 1,
+                reasons.NO_SCATTER: _lacks_noise(block.residual, self.hyper),
+            }
+            reason = np.select(
+                list(causes.values()), np.array(list(causes), dtype=object), reasons.NOT_CONVERGED
             )
-            return columns
+            return columns | {"reason": reason}
 
         parts = map_blocks(test_block, range(len(self.modes)), progress, "Testing")
         return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+    def _contrast_columns(
+        self, test: RatioTest, curvature: np.ndarray, hypothesis: Hypothesis, sides: np.ndarray, level: float
+    ) -> Columns:
+        diff, df, threshold = (
+            test.restriction.values(test.full.fitted)[0],
+            test.df,
+            hypothesis.min_fold_change,
+        )
+
+        def t_against(value: float) -> np.ndarray:
+            return np.sign(diff - value) * np.sqrt(test.squared_statistic(value))
+
+        statistic = t_against(0.0)
+        above, below = (t_against(threshold), t_against(-threshold)) if threshold else (statistic, statistic)
+        pvalue = t_pvalue(above, below, df, hypothesis.alternative)
+        variance = definite_system(self.basis, curvature).quadratic(test.restriction.weights)[0]
+        se = np.sqrt(variance * test.size / df)
+        distinct, position = np.unique(df, return_inverse=True)
+        critical = special.stdtrit(distinct, (1 + level) / 2)[position]
+        low, high = test.interval(se, curvature, critical)
+        # The limits have about three digits. Let the test itself decide on which side of zero they lie.
+        rejected, tiny = np.abs(statistic) > critical, np.finfo(float).tiny
+        low = np.where(rejected & (diff > 0), np.maximum(low, tiny), np.minimum(low, 0))
+        high = np.where(rejected & (diff < 0), np.minimum(high, -tiny), np.maximum(high, 0))
+
+        # Only the prior can put a group without measurements above one with them. That is no evidence.
+        counts = test.likelihood.base.block.counts
+        unseen_higher = np.zeros(len(diff), dtype=bool)
+        if sides.any():
+            unseen_higher = (
+                np.where(diff > 0, counts[sides > 0].sum(axis=0), counts[sides < 0].sum(axis=0)) == 0
+            )
+        determined = np.where(variance < UNDETERMINED, 1.0, np.nan)
+        return {
+            "pval": np.where(unseen_higher, 1.0, pvalue),
+            "diff": np.where(unseen_higher, 0.0, diff) * determined,
+            "t_statistic": np.where(unseen_higher, 0.0, statistic),
+            "se": se * determined,
+            "df": df,
+            "ci_low": np.where(unseen_higher, np.minimum(low, 0), low),
+            "ci_high": np.where(unseen_higher, np.maximum(high, 0), high),
+        }
+
+
+def _joint_columns(test: RatioTest) -> Columns:
+    q = len(test.restriction.weights)
+    statistic = test.squared_statistic() / q
+    return {
+        "pval": f_tail(statistic, q, test.df),
+        "f_statistic": statistic,
+        "df1": np.full(len(statistic), q),
+        "df2": test.df,
+    }
+
+
+def _lacks_noise(residual: np.ndarray, hyper: RefinedHyperParameters) -> np.ndarray:
+    return (residual < EXACT_FIT) & np.isnan(hyper.variance_prior_scale)
+
+
+def _affected_cells(restriction: Restriction) -> np.ndarray:
+    """The cells whose samples would enter the least-squares estimate of the tested combinations."""
+    cells = restriction.cells
+    matrix, weights = cells.basis.matrix, restriction.weights[:, : len(cells.spanning)]
+    influence = np.abs(matrix @ np.linalg.solve(matrix.T * cells.sizes @ matrix, weights.T))
+    return (influence > 1e-9 * influence.max(axis=0)).any(axis=1)

@@ -1,0 +1,167 @@
+"""Dropout curves from how often a sample misses what its replicates measured.
+
+For each sample, the other samples' measurements alone predict every feature's intensity, and the curve is a
+binary regression of gaps on that prediction. A gap never helps to predict itself, so a group with few
+detections gets high curves rather than low intensities. Nothing depends on how the design is coded.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit, ndtr
+
+from proda_core.blocks import map_blocks, split_rows
+from proda_core.dropout.cells import Data, least_squares
+from proda_core.dropout.likelihood import Curves
+from proda_core.progress import Progress
+
+# The floor's prior: as if one of 21 very intense features had gone missing.
+_PRIOR_GAPS, _PRIOR_DETECTIONS = 1.0, 20.0
+_MAX_STEPS = 60
+
+
+class Outcomes(NamedTuple):
+    """Arrays of shape (n_samples, n_features)."""
+
+    gap: np.ndarray
+    prediction: np.ndarray
+    variance: np.ndarray  # of the true value around the prediction
+    known: np.ndarray  # whether the other samples give a prediction
+
+    def chances(self, curves: Curves) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """The chance of a detection, the slope of a gap's chance by the position, u, and 1 / total width."""
+        assert curves.floor is not None
+        steepness = 1 / np.sqrt(curves.width[:, None] ** 2 + self.variance)
+        u, ceiling = (curves.position[:, None] - self.prediction) * steepness, 1 - curves.floor[:, None]
+        slope = (
+            ceiling / np.sqrt(2 * np.pi) * np.exp(-0.5 * np.minimum(u * u, 1000.0)) * steepness * self.known
+        )
+        return ceiling * ndtr(-u) + 1e-12, slope, u, steepness
+
+
+@dataclass(frozen=True, eq=False)
+class HeldOut:
+    """Least squares on the measurements, from which any one sample can be taken out again."""
+
+    data: Data
+    fitted: np.ndarray  # (n_cells, n_features)
+    leverage: np.ndarray  # (n_cells, n_features)
+    noise: np.ndarray  # (n_features,) variance
+    level: np.ndarray  # (n_features,)
+    n_obs: np.ndarray  # (n_features,)
+    unreplicated: np.ndarray  # (n_samples,)
+
+    @classmethod
+    def of(cls, data: Data, noise: np.ndarray) -> "HeldOut":
+        cells = data.cells
+        parts = map_blocks(lambda block: least_squares(block.counts, block.means, cells.basis), data.blocks)
+        fitted, leverage = (np.concatenate(part, axis=1) for part in zip(*parts, strict=True))
+        unreplicated = cells.leverage[cells.of_sample] > 1 - 1e-6
+        return cls(data, fitted, leverage, noise, data.gather("level"), data.gather("n_obs"), unreplicated)
+
+    def outcomes(self, samples: np.ndarray, features: slice = slice(None)) -> Outcomes:
+        values, cell = self.data.values[features].T[samples], self.data.cells.of_sample[samples]
+        fitted, leverage = self.fitted[cell, features], self.leverage[cell, features]
+        # A sample that is a group of its own has only the mean of all samples to go by.
+        alone = self.unreplicated[samples]
+        fitted[alone], leverage[alone] = self.level[features], 1 / (self.n_obs[features] + 1e-9)
+        gap = np.isnan(values)
+        known = leverage < np.where(gap, 1e3, 1 - 1e-4)
+        with np.errstate(all="ignore"):
+            prediction = np.where(gap, fitted, (fitted - leverage * values) / (1 - leverage))
+            inflation = np.where(gap, 1 + leverage, 1 / (1 - leverage))
+        variance = self.noise[features] * np.where(known, inflation, 1.0)
+        return Outcomes(gap, np.where(known, prediction, 0.0), variance, known)
+
+    def curves(self, progress: Progress | None) -> Curves:
+        """The curve of the average feature in each sample; NaN for a sample without gaps."""
+        missing, levels = self.data.gather("missing"), self.level[self.n_obs > 0]
+        with_curve = np.flatnonzero(missing.any(axis=1))
+        prior = float(levels.mean()), 4 * float(levels.var()) + 1
+        # Start where the curve would be if the faintest features were the ones to go missing.
+        gap_share = missing.sum(axis=1, where=self.n_obs > 0) / len(levels)
+        start = np.quantile(levels, gap_share) - 0.5
+        found = np.full((3, len(missing)), np.nan)
+
+        def fit_some(part: slice) -> None:
+            samples = with_curve[part]
+            found[:, samples] = _fit_curves(self.outcomes(samples), start[samples], *prior)
+
+        map_blocks(
+            fit_some, split_rows(len(with_curve), missing.shape[1]), progress, "Estimating the dropout curves"
+        )
+        return Curves(*found)
+
+    def detectability_scale(self, curves: Curves, progress: Progress | None) -> float:
+        """The variance of the features' own offsets, from how much their surprises agree between cells.
+
+        With an offset of variance κ², the scores of two cells have covariance κ² times the product of their
+        informations. Pairs within a cell are left out, since they predict each other.
+        """
+        samples = np.flatnonzero(~np.isnan(curves.position))
+        chosen = Curves(*(np.asarray(part)[samples] for part in curves))
+
+        def moments(rows: slice) -> np.ndarray:
+            outcomes = self.outcomes(samples, rows)
+            seen, slope, _, _ = outcomes.chances(chosen)
+            sums = []
+            for terms in (slope / np.where(outcomes.gap, 1 - seen, -seen), slope**2 / (seen * (1 - seen))):
+                everywhere = np.zeros((len(curves.position), terms.shape[1]))
+                everywhere[samples] = terms
+                by_cell = self.data.cells.total(everywhere)
+                sums.append(np.sum(by_cell.sum(axis=0) ** 2) - np.sum(by_cell**2))
+            return np.array(sums)
+
+        agreement, information = np.sum(
+            map_blocks(moments, self.data.rows, progress, "Comparing the features"), axis=0
+        )
+        return float(agreement / (max(information, 0.0) + 1.0))
+
+
+def _fit_curves(
+    outcomes: Outcomes, start: np.ndarray, prior_mean: float, prior_variance: float
+) -> np.ndarray:
+    """Fisher scoring in position, log width and logit floor. Returns position, width and floor as rows."""
+
+    def as_curves(parameters: np.ndarray) -> Curves:
+        return Curves(parameters[:, 0], np.exp(parameters[:, 1]), expit(parameters[:, 2]))
+
+    def evaluate(parameters: np.ndarray, outcomes: Outcomes) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        curves, floor = as_curves(parameters), expit(parameters[:, 2])
+        seen, slope, u, steepness = outcomes.chances(curves)
+        by_width = -slope * u * steepness * curves.width[:, None] ** 2
+        slopes = np.stack([slope, by_width, seen * floor[:, None] * outcomes.known], axis=1)
+        signed = outcomes.gap - seen  # the chance of what happened, negative for a detection
+        value = np.vecdot(np.log(np.abs(signed)), outcomes.known)
+        score = (slopes @ (1 / signed)[:, :, None])[:, :, 0]
+        information = (slopes / (seen * (1 - seen))[:, None]) @ slopes.transpose(0, 2, 1)
+
+        offset, log_width = parameters[:, 0] - prior_mean, parameters[:, 1]
+        value += _PRIOR_GAPS * np.log(floor) + _PRIOR_DETECTIONS * np.log1p(-floor)
+        value -= (offset**2 / prior_variance + log_width**2) / 2
+        expected_gaps = (_PRIOR_GAPS + _PRIOR_DETECTIONS) * floor
+        score -= np.column_stack([offset / prior_variance, log_width, expected_gaps - _PRIOR_GAPS])
+        information += np.diag([1 / prior_variance, 1.0, _PRIOR_GAPS])
+        step = np.linalg.solve(information, score[:, :, None])[:, :, 0]
+        return (
+            value,
+            step / np.maximum(np.abs(step).max(axis=1, keepdims=True) / 1.5, 1),
+            np.vecdot(step, score),
+        )
+
+    parameters = np.column_stack([start, np.zeros(len(start)), np.full(len(start), -4.0)])
+    best, steps, open_ = np.full(len(start), -np.inf), np.zeros_like(parameters), np.arange(len(start))
+    for _ in range(_MAX_STEPS):
+        value, step, gain = evaluate(parameters[open_] + steps[open_], outcomes)
+        better = value >= best[open_]
+        moved = open_[better]
+        parameters[moved] += steps[moved]
+        best[moved] = value[better]
+        steps[open_] = np.where(better[:, None], step, 0.3 * steps[open_])
+        going = ~better | (gain > 1e-3)
+        if not going.any():
+            break
+        if not going.all():
+            open_, outcomes = open_[going], Outcomes(*(part[going] for part in outcomes))
+    return np.array(as_curves(parameters))

@@ -1,0 +1,69 @@
+"""Estimating the hyper-parameters of the likelihood-ratio test.
+
+R's estimates change with the reference level, and take rounds of fitting. These come straight from the
+measurements and the pattern of gaps, and are the same however the design is coded.
+"""
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from proda_core.dropout.cells import Data
+from proda_core.dropout.held_out import HeldOut
+from proda_core.dropout.hyper import FitOptions, RefinedHyperParameters
+from proda_core.dropout.modes import EXACT_FIT
+from proda_core.dropout.priors import LARGEST_DF, estimate_variance_prior
+from proda_core.dropout.reasons import NO_VARIATION
+from proda_core.errors import InputError
+from proda_core.progress import Progress, portion
+
+_LEAST_DETECTABILITY_SCALE = 0.2**2
+_LEAST_LOCATION_SCALE = 1.0
+_TREND_FEATURES = 100
+_TREND_EVIDENCE = np.log(100)  # the gain in log likelihood that two more parameters reach with p = 0.01
+
+
+def estimate_refined(
+    data: Data, options: FitOptions, progress: Progress | None = None
+) -> RefinedHyperParameters:
+    n_obs, level, residual = data.gather("n_obs"), data.gather("level"), data.gather("residual")
+    df = n_obs - data.gather("rank")
+    varying = (df > 0) & (residual > EXACT_FIT)
+    if not varying.any():
+        raise InputError(NO_VARIATION)
+    scale, prior_df, trend = _variance_prior(residual[varying] / df[varying], df[varying], level[varying])
+    weight = min(prior_df, LARGEST_DF)
+    held_out = HeldOut.of(data, (residual + weight * scale) / (df + weight))
+    curves = held_out.curves(portion(progress, 0, 0.85))
+    detectability = held_out.detectability_scale(curves, portion(progress, 0.85, 1))
+    assert curves.floor is not None
+
+    levels, off = level[n_obs > 0], np.nan
+    return RefinedHyperParameters(
+        location_prior_mean=float(np.median(levels)) if options.moderate_location else off,
+        location_prior_scale=max(float(levels.var()), _LEAST_LOCATION_SCALE)
+        if options.moderate_location
+        else off,
+        location_prior_df=options.location_prior_df,
+        variance_prior_scale=scale if options.moderate_variance else off,
+        variance_prior_df=prior_df if options.moderate_variance else off,
+        dropout_curve_position=curves.position,
+        dropout_curve_scale=-curves.width,
+        dropout_floor=curves.floor,
+        detectability_scale=max(detectability, _LEAST_DETECTABILITY_SCALE),
+        variance_trend=trend if options.moderate_variance else None,
+    )
+
+
+def _variance_prior(
+    s2: np.ndarray, df: np.ndarray, level: np.ndarray
+) -> tuple[float, float, Polynomial | None]:
+    """The prior's scale and df, and a quadratic trend of the log scale where the data clearly show one."""
+    (scale, *_), prior_df, constant_fit = estimate_variance_prior(s2, df)
+    low, middle, high = np.quantile(level, [0.01, 0.5, 0.99])
+    if len(s2) >= _TREND_FEATURES and low < middle < high:
+        powers = np.vander(np.interp(level, [low, high], [-1, 1]), 3, increasing=True)
+        scales, trend_df, trend_fit = estimate_variance_prior(s2, df, (scale, prior_df), powers)
+        if trend_fit - constant_fit > _TREND_EVIDENCE:
+            trend = Polynomial(np.linalg.lstsq(powers, np.log(scales), rcond=None)[0], domain=[low, high])
+            return float(np.exp(trend(middle))), trend_df, trend
+    return float(scale), prior_df, None
