@@ -88,12 +88,14 @@ def find_encoding(path: Path, chosen: str | None, notes: Notes) -> str:
     except UnicodeDecodeError:
         # Western text has its accents one or two at a time. Whole words of them are another script.
         words = b" ".join(re.findall(rb"[^\t\n,;]{0,40}[\x80-\xff]{4}[^\t\n,;]{0,40}", head)[:200])
-        if words and (best := charset_normalizer.from_bytes(words, cp_isolation=_OTHER_SCRIPTS).best()):
+        if words:
+            best = charset_normalizer.from_bytes(words, cp_isolation=_OTHER_SCRIPTS).best()
+            encoding = best.encoding if best else "cp1252"
             notes.warn(
-                f"The text is not Unicode, and was read as {best.encoding}. If names look wrong, "
+                f"The text is not Unicode, and was read as {encoding}. If names look wrong, "
                 "choose the encoding or save the file as UTF-8."
             )
-            return best.encoding
+            return encoding if best else "utf-8-sig"
     return "utf-8-sig"
 
 
