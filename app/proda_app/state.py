@@ -26,6 +26,7 @@ from proda_core.analysis import (
     load,
     read_pvalues,
 )
+from proda_core.analysis.experiment import with_defaults
 from proda_core.progress import Progress
 from proda_core.tables import Inspection, inspect_file
 
@@ -45,13 +46,15 @@ _log = logging.getLogger(__name__)
 class Workbench(param.Parameterized):
     """One visitor's analysis. Its methods never raise: a failure becomes `error`, and loses nothing."""
 
-    results: Results | None = param.Parameter()
-    step: int = param.Integer(default=IMPORT)
-    comparison: int = param.Integer(default=0, doc="The index of the comparison on show.")
-    external: ExternalPvalues | None = param.Parameter(doc="Another tool's p-values, shown in Calibrate.")
+    results: "param.Parameter[Results | None]" = param.Parameter()
+    step = param.Integer(default=IMPORT)
+    comparison = param.Integer(default=0, doc="The index of the comparison on show.")
+    external: "param.Parameter[ExternalPvalues | None]" = param.Parameter(
+        doc="Another tool's p-values, shown in Calibrate."
+    )
     status = param.Parameter(doc="The Status of the running job, once it has run long enough to notice.")
-    busy: bool = param.Boolean(default=False)
-    error: str = param.String(default="")
+    busy = param.Boolean(default=False)
+    error = param.String(default="")
 
     def __init__(self) -> None:
         super().__init__()
@@ -151,15 +154,12 @@ class Workbench(param.Parameterized):
             settings = self.results.settings
             await self._apply(replace(settings, **{section: replace(getattr(settings, section), **choices)}))
 
-    def choose_method(self, key: str) -> None:
-        """Switch to another method with its default options. `compute` then fits it."""
+    async def choose_method(self, key: str) -> None:
+        """Switch to another method with its default options."""
         assert self.results is not None
-        self.cancel()
         settings = self.results.settings
         comparisons = replace(settings.comparisons, options={})
-        self.results = self.results.with_settings(
-            replace(settings, model=ModelChoices(key), comparisons=comparisons)
-        )
+        await self._apply(replace(settings, model=ModelChoices(key), comparisons=comparisons))
 
     async def edit_sample(self, row: int, column: str, value: str) -> None:
         assert self.results is not None
@@ -168,11 +168,12 @@ class Workbench(param.Parameterized):
         cells = list(design.samples.columns[column])
         cells[row] = value.strip()
         sheet = replace(design.samples, columns={**design.samples.columns, column: tuple(cells)})
-        # A reference that was renamed away is guessed again.
-        reference = (
-            design.reference if design.reference in sheet.columns.get(design.group_column or "", ()) else None
+        # A reference that the visitor chose stays while it exists. A guessed one is guessed again.
+        guess = with_defaults(replace(design, reference=None), self.results.table).reference
+        keep = design.reference != guess and design.reference in sheet.columns.get(
+            design.group_column or "", ()
         )
-        await self.change("design", samples=sheet, reference=reference)
+        await self.change("design", samples=sheet, reference=design.reference if keep else None)
 
     async def change_calibration(self, **choices: Any) -> None:
         """Change the `Thresholds` of what the Calibrate step shows."""
@@ -233,9 +234,10 @@ class Workbench(param.Parameterized):
                 self.param.update(busy=False, status=None)
 
     @contextmanager
-    def reporting(self) -> Iterator[None]:
-        """Turn a failure into a sentence in `error`."""
-        self.error = ""
+    def reporting(self, *, clear: bool = True) -> Iterator[None]:
+        """Turn a failure into a sentence in `error`. With `clear`, the last one is dismissed first."""
+        if clear:
+            self.error = ""
         try:
             yield
         except Cancelled:

@@ -76,6 +76,7 @@ def number(label: str, value: float, handler: Handler, help: str = "", **limits:
             helper_text=help,
             size="small",
             sx={"& input": {"padding": "6px 0"}},
+            format="0.[000000]",
             **limits,
             **FIELD,
         ),
@@ -122,7 +123,7 @@ def option_controls(state: Workbench, section: str, offered: tuple[Option, ...])
                 change,
             )
         whole = isinstance(option.default, int)
-        kind = type(option.default)
+        kind = int if whole else float
         return number(
             option.label,
             kind(value),
@@ -154,7 +155,7 @@ def upload(
 def download(label: str, filename: str, content: Callable[[], bytes], **look: Any) -> mui.FileDownload:
     """The content is made at the click, so it is never out of date."""
     return mui.FileDownload(
-        label=label, filename=filename, callback=lambda: BytesIO(content()), variant="outlined", **look
+        label=label, filename=filename, callback=lambda: BytesIO(content()), button_style="outlined", **look
     )
 
 
@@ -187,11 +188,11 @@ def plot_card(title: str, look_for: str, plot: Any) -> pn.Column:
 def table(frame: pd.DataFrame, titles: Mapping[str, str], **options: Any) -> pn.widgets.Tabulator:
     """A table. Its cells are shown as text; its titles would be markup, and are escaped here."""
     options = {"disabled": True, "selectable": False, "layout": "fit_data_stretch"} | options
-    options["configuration"] = {"rowHeight": 28, **options.get("configuration", {})}
     return pn.widgets.Tabulator(
         frame,
         titles={column: escape(title) for column, title in titles.items()},
         show_index=False,
+        row_height=28,
         sizing_mode="stretch_both",
         min_height=160,
         margin=(6, 0, 0, 0),

@@ -4,7 +4,9 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as mui
+from bokeh.document import Document
 from bokeh.themes import Theme
+from panel.io.state import set_curdoc
 
 from proda_app import text, widgets, wording
 from proda_app.assets_folder import ASSETS
@@ -53,8 +55,6 @@ class WorkPanel:
             pn.Column(self._words, self._bar, self._button, width=460, align="center"),
             pn.VSpacer(),
         )
-        state.param.watch(lambda *_: self._update(), ["status", "busy"])
-        self._update()
 
     async def _toggle(self) -> None:
         if self._state.busy:
@@ -62,7 +62,7 @@ class WorkPanel:
         else:
             await self._state.compute()
 
-    def _update(self) -> None:
+    def refresh(self) -> None:
         status, busy = self._state.status, self._state.busy
         if busy:
             stage = status.stage if status and status.stage else "Working"
@@ -78,9 +78,9 @@ class WorkPanel:
 
 
 class Wizard:
-    """One visitor's page."""
+    """One visitor's page. `document` is that of their connection, where the page is served."""
 
-    def __init__(self, state: Workbench) -> None:
+    def __init__(self, state: Workbench, document: Document | None = None) -> None:
         self.state = state
         self.step = STEPS[state.step](state)
         self._work = WorkPanel(state)
@@ -126,8 +126,9 @@ class Wizard:
             styles={"gap": "12px", "overflow": "hidden auto", "min-width": "0"},
         )
         self.page = self._page()
+        self._document, self._update_due = document, False
         state.param.watch(
-            self._update, ["results", "step", "comparison", "external", "error", "busy", "status"]
+            self._schedule_update, ["results", "step", "comparison", "external", "error", "busy", "status"]
         )
         self._update()
 
@@ -206,15 +207,25 @@ class Wizard:
             items.append(item)
         return items
 
-    def _update(self, *_: Any) -> None:
-        state = self.state
-        with pn.io.hold():
+    def _schedule_update(self, *_: Any) -> None:
+        # Handlers run without the document's lock, so that Cancel gets through. Changes sent from there can
+        # reach the browser out of order; in a callback of its own they are locked, and drawn once.
+        if self._document is None:
+            self._update()
+        elif not self._update_due:
+            self._update_due = True
+            self._document.add_next_tick_callback(self._update)
+
+    def _update(self) -> None:
+        state, self._update_due = self.state, False
+        with set_curdoc(self._document), pn.io.hold():
             if not isinstance(self.step, STEPS[state.step]):
                 self.step = STEPS[state.step](state)
             step, done = self.step, state.is_done(state.step)
             waiting = (step.needs_result and not done) or (state.status is not None and state.step != DESIGN)
-            if not waiting:
-                step.refresh()
+            with state.reporting(clear=False):
+                step.refresh_controls()
+                (self._work if waiting else step).refresh()
             self._heading.object = text.title(step.title) + text.hint(step.purpose)
             self._error.object = text.banner("error", state.error)
             _fill(self._side, self._heading, step.controls)
@@ -244,8 +255,9 @@ def create_page() -> mui.Page:
     """A wizard with a state of its own, for one visitor."""
     pn.extension("tabulator")
     state, document = Workbench(), pn.state.curdoc
-    if document is not None and document.session_context is not None:
-        # The page restyles every axis and legend in the browser, unless the document's theme names them.
-        document.theme = Theme(json={"attrs": {"Axis": {}, "Legend": {}, "Grid": {}}})
-        pn.state.on_session_destroyed(lambda _: state.close())
-    return Wizard(state).page
+    if document is None or document.session_context is None:
+        return Wizard(state).page
+    # The page restyles every axis and legend in the browser, unless the document's theme names them.
+    document.theme = Theme(json={"attrs": {"Axis": {}, "Legend": {}, "Grid": {}}})
+    pn.state.on_session_destroyed(lambda _: state.close())
+    return Wizard(state, document).page

@@ -63,7 +63,7 @@ def read_pvalues(path: Path) -> ExternalPvalues:
     with reading(path):
         table = _bare_list(path)
         table = _cells(path) if table is None else table
-    columns = {}
+    columns: dict[str, Floats] = {}
     for name in sorted(table, key=lambda name: (bool(_ADJUSTED_NAME.search(name)), not _P_NAME.search(name))):
         try:
             p = _as_probabilities(table[name], f"{path.name}, column {name!r}")

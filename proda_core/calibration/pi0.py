@@ -31,7 +31,7 @@ def ascending_pvalues(pvalues: ArrayLike) -> Floats:
     return p
 
 
-def _at_least(u: Floats, edges: Floats) -> Floats:
+def _at_least(u: Floats, edges: np.ndarray) -> Floats:
     return (u.size - np.searchsorted(u, edges)).astype(float)
 
 
@@ -43,7 +43,7 @@ def _spline_weights() -> Floats:
     overlap = (4 * np.eye(n - 2) + np.eye(n - 2, k=1) + np.eye(n - 2, k=-1)) / 6
     roughness = differences.T @ np.linalg.solve(overlap, differences)
 
-    def smoother(penalty: float) -> Floats:
+    def smoother(penalty: float) -> np.ndarray:
         return np.linalg.inv(np.eye(n) + penalty * roughness)
 
     return smoother(brentq(lambda penalty: np.trace(smoother(penalty)) - 3, 1e-3, 1e6))[-1]

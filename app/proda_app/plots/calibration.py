@@ -83,6 +83,7 @@ def fold_change_densities(fold_changes: Mapping[str, ArrayLike], cutoff: float) 
     reach = max([1.2 * cutoff, 0.5, *(np.quantile(np.abs(values), 0.98) for values in usable.values())])
     x = np.linspace(-reach, reach, 201)
     layers = [style.line(hv.VLine(side * cutoff), style.INK, width=1, dashed=True) for side in (-1, 1)]
+    layers.append(style.line(hv.Curve((x, 0 * x)), style.GREY, width=1))  # a lone curve would get no legend
     for (name, values), color in zip(usable.items(), cycle(style.PALETTE), strict=False):
         # Silverman's rule in its robust form: the changed features would otherwise blur the central peak.
         spread = min(values.std(), stats.iqr(values) / 1.34) or values.std()

@@ -38,7 +38,7 @@ def intensity_boxes(
         style.hover(_bars(lower, upper, groups, median), ("Sample", "@sample"), ("Median", "@value{0.00}")),
         style.line(hv.Segments((x - 0.35, median, x + 0.35, median)), style.INK),
     ]
-    axes = _sample_axis(intensities.columns) | ({"ylim": limits} if limits else {})
+    axes: dict[str, Any] = _sample_axis(intensities.columns) | ({"ylim": limits} if limits else {})
     return style.figure(layers, "", "log2 intensity", **axes)
 
 

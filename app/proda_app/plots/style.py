@@ -96,7 +96,8 @@ def figure(
 
 def _polish(plot: Any, _: Any) -> None:
     chart = plot.state
-    chart.update(outline_line_color=None)
+    # Without a graphics card, as on a remote desktop, WebGL is far slower than a canvas at our sizes.
+    chart.update(outline_line_color=None, output_backend="canvas")
     chart.toolbar.logo = None
     for axis in chart.axis:
         axis.update(

@@ -66,7 +66,7 @@ def volcano(hits: Hits, colors: Mapping[str, str] | None = None) -> hv.Overlay:
         f" ({comparison.first} over {comparison.second})" if comparison.first else ""
     )
     return style.figure(
-        layers, xlabel, "−log10 p-value", legend="top", columns=3, xlim=(-width, width), ylim=(0, height)
+        layers, xlabel, "−log10 p-value", legend="top", columns=2, xlim=(-width, width), ylim=(0, height)
     )
 
 

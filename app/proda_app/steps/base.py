@@ -34,6 +34,9 @@ class Step:
     def build(self) -> None:
         """Make the parts that last."""
 
+    def refresh_controls(self) -> None:
+        """Update the controls that depend on the state. Unlike `refresh`, this needs no result."""
+
     def refresh(self) -> None:
         raise NotImplementedError
 

@@ -24,6 +24,7 @@ class DesignStep(Step):
     needs_result = False
 
     def build(self) -> None:
+        self._needs_rebuild = False
         state, design = self.state, self.results.settings.design
         sheet = design.samples
         assert sheet is not None
@@ -133,7 +134,7 @@ class DesignStep(Step):
         async def edited(event: Any) -> None:
             await self.state.edit_sample(event.row, columns[event.column], str(event.value or ""))
 
-        editor.on_edit(edited)
+        editor.on_edit(edited)  # type: ignore[arg-type]  # Panel awaits coroutines
         return editor
 
     async def _set_quantities(self, names: list[str]) -> None:
@@ -142,16 +143,16 @@ class DesignStep(Step):
         await self.state.change("design", samples=replace(sheet, numeric=tuple(names)))
 
     async def _load_sheet(self, path: Path) -> None:
+        self._needs_rebuild = True
         await self.state.open_sample_sheet(path)
-        self._rebuild()
 
     async def _regroup(self, column: str) -> None:
+        self._needs_rebuild = True
         await self.state.change("design", group_column=column, reference=None, adjust_for=())
-        self._rebuild()
 
-    def _rebuild(self) -> None:
-        self.build()
-        self.refresh()
+    def refresh_controls(self) -> None:
+        if self._needs_rebuild:
+            self.build()
 
     def refresh(self) -> None:
         results, valid = self.results, self.state.is_done(DESIGN)

@@ -28,11 +28,13 @@ class FitStep(Step):
     title = "Fit the model"
     purpose = "The model learns the noise and the gaps of your experiment from all the proteins together."
 
-    def build(self) -> None:
+    def refresh_controls(self) -> None:
         method = self.results.method
+        if not self.changed("controls", method):
+            return
         names = {key: offered.name for key, offered in METHODS.items()}
         self.controls[:] = [
-            widgets.select("Method", names, self.results.settings.model.method, self._choose_method),
+            widgets.select("Method", names, self.results.settings.model.method, self.state.choose_method),
             text.pane(text.hint(method.summary)),
         ]
         if method.fit_options:
@@ -41,11 +43,6 @@ class FitStep(Step):
                     "Expert options", *widgets.option_controls(self.state, "model", method.fit_options)
                 )
             )
-
-    async def _choose_method(self, key: str) -> None:
-        self.state.choose_method(key)
-        self.build()
-        await self.state.compute()
 
     def refresh(self) -> None:
         fitted = self.results.fitted

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import panel as pn
 import panel_material_ui as mui
-from bokeh.models import NumberFormatter, ScientificFormatter
+from bokeh.models.widgets.tables import NumberFormatter, ScientificFormatter
 
 from proda_app import widgets
 from proda_app.plots.volcano import display_names
@@ -38,7 +38,8 @@ def readable_rows(hits: Hits) -> pd.DataFrame:
         "id": table["name"].astype(str),
     }
     frame = pd.DataFrame(rows)
-    frame.loc[table["one_group_only"], "label"] += " ▲"
+    for side in "first", "second":
+        frame.loc[table["one_group_only"] & (table[f"n_obs_{side}"] == 0), f"seen_{side}"] += " ▲"
     return frame
 
 

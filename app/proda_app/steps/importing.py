@@ -121,7 +121,7 @@ class ImportStep(Step):
             text.pane(text.figures(figures), sizing_mode="fixed", width=440, margin=(0, 0, 0, 24)),
             sizing_mode="stretch_width",
         )
-        parts = [widgets.card(summary, fill=False), self._preview(table)]
+        parts: list[Any] = [widgets.card(summary, fill=False), self._preview(table)]
         if table.warnings:
             parts.insert(1, text.pane(text.banner("warning", *table.warnings)))
         if self.state.source == EXAMPLE:
