@@ -1,5 +1,6 @@
-"""The page around the steps: the header, the progress of long work, and Back and Next."""
+"""The page around the steps: the header, and Back and Next."""
 
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -8,10 +9,11 @@ from bokeh.document import Document
 from bokeh.themes import Theme
 from panel.io.state import set_curdoc
 
-from proda_app import text, widgets, wording
+from proda_app import text, widgets
 from proda_app.assets_folder import ASSETS
 from proda_app.state import CALIBRATE, DESIGN, IMPORT, STEP_NAMES, TEST, Workbench
 from proda_app.steps import STEPS
+from proda_app.work_panel import WorkPanel
 from proda_core.analysis import results_table, to_tsv
 
 _THEME = {
@@ -40,43 +42,6 @@ _STEPPER = {
 }
 
 
-class WorkPanel:
-    """Stands in for a step's content while that is computed, or after Cancel."""
-
-    def __init__(self, state: Workbench) -> None:
-        self._state = state
-        self._words = text.pane()
-        self._bar = mui.LinearProgress(
-            value=0, variant="determinate", sizing_mode="stretch_width", margin=(14, 0)
-        )
-        self._button = widgets.button("Cancel", self._toggle, variant="outlined")
-        self.card = widgets.card(
-            pn.VSpacer(),
-            pn.Column(self._words, self._bar, self._button, width=460, align="center"),
-            pn.VSpacer(),
-        )
-
-    async def _toggle(self) -> None:
-        if self._state.busy:
-            self._state.cancel()
-        else:
-            await self._state.compute()
-
-    def refresh(self) -> None:
-        status, busy = self._state.status, self._state.busy
-        if busy:
-            stage = status.stage if status and status.stage else "Working"
-            words = (
-                f"{stage[0].upper()}{stage[1:]}…",
-                wording.time_left(status.seconds_left if status else None),
-            )
-        else:
-            words = "Stopped", "Your data and choices are kept."
-        self._words.object = text.heading(words[0]) + text.hint(words[1])
-        self._bar.value = round(100 * status.share) if status else 0
-        self._button.label = "Cancel" if busy else "Start again"
-
-
 class Wizard:
     """One visitor's page. `document` is that of their connection, where the page is served."""
 
@@ -94,7 +59,7 @@ class Wizard:
             margin=(0, 20),
             align="center",
         )
-        self._stepper.param.watch(self._step_clicked, "active")
+        self._stepper.on_click(self._step_clicked)
         self._download = widgets.download(
             "Download results",
             "results.tsv",
@@ -127,10 +92,15 @@ class Wizard:
         )
         self.page = self._page()
         self._document, self._update_due = document, False
+        self._update()
         state.param.watch(
             self._schedule_update, ["results", "step", "comparison", "external", "error", "busy", "status"]
         )
-        self._update()
+        # When a property changes twice in quick succession, a widget may write the older value back from the
+        # browser, which would leave Next disabled for good. So any change there is checked against the state.
+        for widget in self._next, self._back, self._download, self._work.button:
+            widget.param.watch(self._schedule_update, ["disabled", "label"])
+        self._stepper.param.watch(self._schedule_update, ["active", "items"])
 
     def _page(self) -> mui.Page:
         body = pn.Row(
@@ -191,8 +161,8 @@ class Wizard:
         assert self.state.results is not None
         return to_tsv(results_table(self.state.results))
 
-    async def _step_clicked(self, event: Any) -> None:
-        await self.state.go(event.new)
+    def _step_clicked(self, item: dict[str, Any]) -> None:
+        pn.state.execute(partial(self.state.go, STEP_NAMES.index(item["label"].split()[0])))
 
     def _step_items(self) -> list[dict[str, Any]]:
         state, items = self.state, []
@@ -208,8 +178,8 @@ class Wizard:
         return items
 
     def _schedule_update(self, *_: Any) -> None:
-        # Handlers run without the document's lock, so that Cancel gets through. Changes sent from there can
-        # reach the browser out of order; in a callback of its own they are locked, and drawn once.
+        # Handlers run without the document's lock, so that Cancel gets through. In a callback of its own, the
+        # page is changed under the lock, and once for a whole run of changes.
         if self._document is None:
             self._update()
         elif not self._update_due:
@@ -218,6 +188,8 @@ class Wizard:
 
     def _update(self) -> None:
         state, self._update_due = self.state, False
+        if state.busy and state.status is None:
+            return  # the job's end or its first report follows in a moment; drawing now would only flicker
         with set_curdoc(self._document), pn.io.hold():
             if not isinstance(self.step, STEPS[state.step]):
                 self.step = STEPS[state.step](state)

@@ -1,7 +1,8 @@
 """Sentences that the wizard and the command line share."""
 
 from proda_core import Table
-from proda_core.analysis import Hits
+from proda_core.analysis import Hits, Option
+from proda_core.analysis.settings import Options
 
 
 def count(number: int, noun: str) -> str:
@@ -24,6 +25,18 @@ def dropped_rows(table: Table) -> list[str]:
 def hit_summary(hits: Hits) -> str:
     comparison = hits.comparison
     return f"{hits.n_up:,} {comparison.up}, {hits.n_down:,} {comparison.down}"
+
+
+def unusual_options(offered: tuple[Option, ...], given: Options) -> str:
+    """A sentence for each option that is not at its default, since its control may be folded away."""
+    changed = [
+        (option, given[option.key])
+        for option in offered
+        if given.get(option.key, option.default) != option.default
+    ]
+    return "".join(
+        f" {option.label}: {(option.choices or {}).get(str(value), value)}." for option, value in changed
+    )
 
 
 def percent(share: float) -> str:

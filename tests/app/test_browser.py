@@ -131,7 +131,8 @@ def test_names_in_an_upload_stay_text(page, small_file, tmp_path):
     )
     page.locator("input[type=file]").set_input_files(tmp_path / "odd.txt")
     walk_to_volcano(page)
-    see(page, f"Seen in {markup}")
+    see(page, f"Seen in {markup}").hover()
+    expect(page.locator(".tabulator-tooltip")).to_contain_text(markup)
     expect(page.locator("img[src=x]")).to_have_count(0)
 
 

@@ -48,7 +48,10 @@ class HitsStep(Step):
         self._summary.object = text.banner(
             "info",
             f"{wording.hit_summary(hits)}. {wording.count(hits.n_tested, noun)} tested. "
-            f"Correction: {hits.correction}.",
+            f"Correction: {hits.correction}."
+            + wording.unusual_options(
+                self.results.method.test_options, self.results.settings.comparisons.options
+            ),
             lead=f"{wording.count(hits.n_hits, 'hit')} at {wording.percent(hits.thresholds.fdr)} FDR:",
         )
         warning = cutoff_warning(hits.removed_share)

@@ -28,12 +28,19 @@ class ImportStep(Step):
     purpose = "Start from your search engine's table, just as it was saved."
     needs_result = False
 
+    def build(self) -> None:
+        self._attempts = 0
+
+    async def _reread(self, **choices: Any) -> None:
+        self._attempts += 1
+        await self.state.reread(**choices)
+
     def refresh(self) -> None:
         table = self.state.results and self.state.results.table
         if self.changed("content", table):
             self.content[:] = self._account(table) if table else [self._welcome()]
         # After a refused or cancelled choice, the menus go back to what is really loaded.
-        if self.changed("controls", table, self.state.busy) and not self.state.busy:
+        if self.changed("controls", table, self._attempts):
             self.controls[:] = self._choices(table) if table else [self._outline()]
 
     def _example_button(self, **look: Any) -> Any:
@@ -88,7 +95,7 @@ class ImportStep(Step):
                 "Quantity",
                 quantities,
                 table.quantity,
-                lambda quantity: state.reread(quantity=quantity, scale=None),
+                lambda quantity: self._reread(quantity=quantity, scale=None),
                 "Keep the default unless you have a reason. iBAQ suits the model of the gaps less well."
                 if any("ibaq" in name.lower() for name in quantities)
                 else "The columns that are analysed.",
@@ -97,7 +104,7 @@ class ImportStep(Step):
                 "Values in the file are",
                 _SCALES,
                 table.scale,
-                lambda scale: state.reread(scale=scale),
+                lambda scale: self._reread(scale=scale),
                 "Detected from the size of the numbers.",
             ),
             widgets.upload(state, "Choose another file", state.open_table, margin=(16, 0, 4, 0)),
