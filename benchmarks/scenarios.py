@@ -34,6 +34,10 @@ class Scenario:
     seeded: bool = True
     needs: str | None = None  # a folder of public data
 
+    def n_runs(self, seeds: int) -> int:
+        """With nothing changed a run's false share is 0 or 1, so its mean needs more runs."""
+        return (3 * seeds if "nothing changed" in self.name else seeds) if self.seeded else 1
+
     @property
     def available(self) -> bool:
         return self.needs is None or (PUBLIC / self.needs).exists()

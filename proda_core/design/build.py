@@ -80,7 +80,8 @@ def _aligned(table: pd.DataFrame, names: pd.Index, what: str) -> pd.DataFrame:
         return table.set_axis(names)
     if given.is_unique and wanted.isin(given).all():
         return table.set_axis(given).loc[wanted].set_axis(names)
-    if pd.api.types.is_integer_dtype(table.index) or isinstance(names, pd.RangeIndex):
+    numbered = pd.api.types.is_integer_dtype(table.index) and not wanted.isin(given).any()
+    if numbered or isinstance(table.index, pd.RangeIndex) or isinstance(names, pd.RangeIndex):
         if len(table) != len(names):
             raise InputError(
                 f"The {what} describes {len(table)} samples, but the data have {len(names)}. "

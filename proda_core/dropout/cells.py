@@ -102,7 +102,8 @@ def least_squares(counts: np.ndarray, means: np.ndarray, basis: Basis) -> tuple[
     That variance is about 1e9 where the measurements do not determine the cell.
     """
     system = basis.factor(counts + 1e-9)
-    fitted = basis.project(system, counts * means)
+    level = (counts * means).sum(axis=0) / np.maximum(counts.sum(axis=0), 1)
+    fitted = basis.project(system, counts * means + 1e-9 * level)
     fitted += basis.project(system, counts * (means - fitted))  # takes the ridge's bias out again
     return fitted, system.quadratic(basis.matrix)
 

@@ -90,7 +90,7 @@ def estimate_curves(
             position[None, samples],
             2 * np.log(width[samples]),
             lowest_log_variance=2 * np.log(_NARROWEST),
-            tolerance=1e-4,
+            tolerance=1e-3,
         )
         position[samples], width[samples] = mode.fitted[0], np.exp(mode.log_variance / 2)
 

@@ -5,7 +5,7 @@ binary regression of gaps on that prediction. A gap never helps to predict itsel
 detections gets high curves rather than low intensities. Nothing depends on how the design is coded.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -86,7 +86,9 @@ class HeldOut:
 
         def fit_some(part: slice) -> None:
             samples = with_curve[part]
-            found[:, samples] = _fit_curves(self.outcomes(samples), start[samples], *prior)
+            found[:, samples] = np.array(
+                CurveScoring(self.outcomes(samples), *prior).maximise(start[samples])
+            )
 
         map_blocks(
             fit_some, split_rows(len(with_curve), missing.shape[1]), progress, "Estimating the dropout curves"
@@ -119,16 +121,17 @@ class HeldOut:
         return float(agreement / (max(information, 0.0) + 1.0))
 
 
-def _fit_curves(
-    outcomes: Outcomes, start: np.ndarray, prior_mean: float, prior_variance: float
-) -> np.ndarray:
-    """Fisher scoring in position, log width and logit floor. Returns position, width and floor as rows."""
+@dataclass(frozen=True, eq=False)
+class CurveScoring:
+    """The log posterior of some samples' curves. Parameters are rows of position, log width, logit floor."""
 
-    def as_curves(parameters: np.ndarray) -> Curves:
-        return Curves(parameters[:, 0], np.exp(parameters[:, 1]), expit(parameters[:, 2]))
+    outcomes: Outcomes
+    prior_mean: float  # of the position
+    prior_variance: float
 
-    def evaluate(parameters: np.ndarray, outcomes: Outcomes) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        curves, floor = as_curves(parameters), expit(parameters[:, 2])
+    def at(self, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The value, the score and the expected information, one per sample."""
+        outcomes, curves, floor = self.outcomes, _as_curves(parameters), expit(parameters[:, 2])
         seen, slope, u, steepness = outcomes.chances(curves)
         by_width = -slope * u * steepness * curves.width[:, None] ** 2
         slopes = np.stack([slope, by_width, seen * floor[:, None] * outcomes.known], axis=1)
@@ -137,31 +140,35 @@ def _fit_curves(
         score = (slopes @ (1 / signed)[:, :, None])[:, :, 0]
         information = (slopes / (seen * (1 - seen))[:, None]) @ slopes.transpose(0, 2, 1)
 
-        offset, log_width = parameters[:, 0] - prior_mean, parameters[:, 1]
+        offset, log_width = parameters[:, 0] - self.prior_mean, parameters[:, 1]
         value += _PRIOR_GAPS * np.log(floor) + _PRIOR_DETECTIONS * np.log1p(-floor)
-        value -= (offset**2 / prior_variance + log_width**2) / 2
+        value -= (offset**2 / self.prior_variance + log_width**2) / 2
         expected_gaps = (_PRIOR_GAPS + _PRIOR_DETECTIONS) * floor
-        score -= np.column_stack([offset / prior_variance, log_width, expected_gaps - _PRIOR_GAPS])
-        information += np.diag([1 / prior_variance, 1.0, _PRIOR_GAPS])
-        step = np.linalg.solve(information, score[:, :, None])[:, :, 0]
-        return (
-            value,
-            step / np.maximum(np.abs(step).max(axis=1, keepdims=True) / 1.5, 1),
-            np.vecdot(step, score),
-        )
+        score -= np.column_stack([offset / self.prior_variance, log_width, expected_gaps - _PRIOR_GAPS])
+        return value, score, information + np.diag([1 / self.prior_variance, 1.0, _PRIOR_GAPS])
 
-    parameters = np.column_stack([start, np.zeros(len(start)), np.full(len(start), -4.0)])
-    best, steps, open_ = np.full(len(start), -np.inf), np.zeros_like(parameters), np.arange(len(start))
-    for _ in range(_MAX_STEPS):
-        value, step, gain = evaluate(parameters[open_] + steps[open_], outcomes)
-        better = value >= best[open_]
-        moved = open_[better]
-        parameters[moved] += steps[moved]
-        best[moved] = value[better]
-        steps[open_] = np.where(better[:, None], step, 0.3 * steps[open_])
-        going = ~better | (gain > 1e-3)
-        if not going.any():
-            break
-        if not going.all():
-            open_, outcomes = open_[going], Outcomes(*(part[going] for part in outcomes))
-    return np.array(as_curves(parameters))
+    def maximise(self, position: np.ndarray) -> Curves:
+        """Fisher scoring from these positions."""
+        parameters = np.column_stack([position, np.zeros(len(position)), np.full(len(position), -4.0)])
+        best, steps = np.full(len(position), -np.inf), np.zeros_like(parameters)
+        scoring = self
+        open_: np.ndarray = np.arange(len(position))
+        for _ in range(_MAX_STEPS):
+            value, score, information = scoring.at(parameters[open_] + steps[open_])
+            step = np.linalg.solve(information, score[:, :, None])[:, :, 0]
+            better = value >= best[open_]
+            going = ~better | (np.vecdot(step, score) > 1e-3)
+            parameters[open_[better]] += steps[open_[better]]
+            best[open_[better]] = value[better]
+            step /= np.maximum(np.abs(step).max(axis=1, keepdims=True) / 1.5, 1)
+            steps[open_] = np.where(better[:, None], step, 0.3 * steps[open_])
+            if not going.any():
+                break
+            if not going.all():
+                open_ = open_[going]
+                scoring = replace(scoring, outcomes=Outcomes(*(part[going] for part in scoring.outcomes)))
+        return _as_curves(parameters)
+
+
+def _as_curves(parameters: np.ndarray) -> Curves:
+    return Curves(parameters[:, 0], np.exp(parameters[:, 1]), expit(parameters[:, 2]))

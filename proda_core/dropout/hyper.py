@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import Polynomial
+from numpy.typing import ArrayLike
 
 from proda_core.dropout.cells import Block, Cells
 from proda_core.dropout.likelihood import Curves, Likelihood, LocationPrior, VariancePrior
 from proda_core.dropout.priors import LARGEST_DF
+from proda_core.dropout.probit import dropout_probability
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +42,7 @@ class RefinedHyperParameters(HyperParameters):
     Attributes
     ----------
     dropout_floor : ndarray, shape (n_samples,)
-        The chance of a gap at any intensity. A value goes missing with chance
-        ``floor + (1 - floor) * dropout_probability(...)``.
+        The chance of a gap at any intensity.
     detectability_scale : float
         A variance: how far the curves of single features lie from those of the average feature.
     variance_trend : Polynomial or None
@@ -52,6 +53,12 @@ class RefinedHyperParameters(HyperParameters):
     dropout_floor: np.ndarray
     detectability_scale: float
     variance_trend: Polynomial | None
+
+    def gap_chance(self, intensity: ArrayLike) -> np.ndarray:
+        """The chance that the average feature goes missing at `intensity`, with a last axis of samples."""
+        at = np.asarray(intensity)[..., None]
+        curve = dropout_probability(at, self.dropout_curve_position, self.dropout_curve_scale)
+        return self.dropout_floor + (1 - self.dropout_floor) * curve
 
     def variance_scale_at(self, intensity: np.ndarray) -> np.ndarray:
         """The scale of the variance prior for features of this mean `intensity`."""

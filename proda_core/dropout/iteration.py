@@ -12,7 +12,7 @@ from proda_core.dropout.extrapolation import Extrapolation
 from proda_core.dropout.hyper import Convergence, FitOptions, HyperParameters, classic_likelihood
 from proda_core.dropout.likelihood import Curves, Likelihood
 from proda_core.dropout.modes import EXACT_FIT, find_mode
-from proda_core.dropout.newton import Mode
+from proda_core.dropout.newton import TOLERANCE, Mode
 from proda_core.dropout.priors import estimate_location_scale, estimate_variance_prior, trimmed_mean
 from proda_core.dropout.reasons import NO_VARIATION
 from proda_core.dropout.uncertainty import estimate
@@ -37,14 +37,15 @@ def estimate_hyper_parameters(
     """Iterate to the fixed point. Also returns each block's last modes, as a start for the final fit."""
     moderated: list[Mode | None] = [None] * len(data.blocks)
     plain = moderated.copy()
+    tolerance = float(np.clip(options.epsilon, TOLERANCE, 1e-3))  # of the fits; the last one is exact
 
     def fit_block(index: int) -> _Evidence:
         likelihood = classic_likelihood(hyper, data.blocks[index], data.cells)
-        moderated[index] = mode = find_mode(likelihood, moderated[index])
+        moderated[index] = mode = find_mode(likelihood, moderated[index], tolerance)
         bare = shrunk = estimate(likelihood, mode)
         if options.moderate_location or options.moderate_variance:
             likelihood = Likelihood(_without_empty_cells(likelihood), data.cells, likelihood.curves)
-            plain[index] = mode = find_mode(likelihood, plain[index])
+            plain[index] = mode = find_mode(likelihood, plain[index], tolerance)
             bare = estimate(likelihood, mode)
         return _Evidence(
             shrunk.fitted, shrunk.fitted_variance, bare.fitted, bare.fitted_variance, bare.s2, bare.df

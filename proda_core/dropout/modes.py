@@ -13,17 +13,18 @@ SINKING_TOLERANCE = 1e-9
 
 # Where nothing but the gaps keeps the variance from zero, they no longer can once it is this far below
 # the squared width of the curves.
-_COLLAPSE = 0.02
+_COLLAPSE = 0.1
 
 
-def find_mode(likelihood: Likelihood, previous: Mode | None = None) -> Mode:
+def find_mode(likelihood: Likelihood, previous: Mode | None = None, tolerance: float | None = None) -> Mode:
     """Fit every feature of a block, from its `previous` mode where that converged."""
     block, cells = likelihood.block, likelihood.cells
     fitted, log_variance = cold_start(likelihood)
     if previous is not None:
         fitted = np.where(previous.converged, previous.fitted, fitted)
         log_variance = np.where(previous.converged, previous.log_variance, log_variance)
-    tolerance = SINKING_TOLERANCE if likelihood.location is None else TOLERANCE
+    sinking = likelihood.location is None and (block.missing & (block.counts == 0)[cells.of_sample]).any()
+    tolerance = SINKING_TOLERANCE if sinking else tolerance or TOLERANCE
     if likelihood.variance is not None:
         return maximise(likelihood, cells.basis, fitted, log_variance, tolerance=tolerance)
 

@@ -9,7 +9,7 @@ from proda_core.errors import listing
 
 _FEW_FEATURES = 50
 _FEW_DETECTIONS = 0.1  # of the median sample's
-_FLAT_CURVE = 0.2  # the chance of a gap at any intensity
+_FLAT_CURVE = 0.3  # the chance of a gap among the most intense features
 
 
 def data_notices(data: Data, hyper: RefinedHyperParameters, names: pd.Index) -> list[str]:
@@ -26,7 +26,8 @@ def data_notices(data: Data, hyper: RefinedHyperParameters, names: pd.Index) -> 
             f"There are very few measurements in {listing(names[sparse])}, so gaps there say little about "
             "a feature. If the run failed, leave it out."
         )
-    if (flat := hyper.dropout_floor > _FLAT_CURVE).any():
+    intense = np.quantile(data.gather("level")[data.gather("n_obs") > 0], 0.99)
+    if (flat := ~sparse & (hyper.gap_chance(intense) > _FLAT_CURVE)).any():
         notices.append(
             f"In {listing(names[flat])} many gaps fall on intense features too. The default test allows for "
             "that; the classic test does not. It can mean that batches were searched separately."

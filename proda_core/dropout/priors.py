@@ -4,7 +4,7 @@ from typing import Self
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import betaln, digamma, zeta
+from scipy.special import betaln, digamma
 
 from proda_core.dropout.linear import Basis
 from proda_core.dropout.newton import Derivatives, maximise
@@ -66,7 +66,7 @@ class VarianceLikelihood:
         # The prior df enters like the scale, and besides through the exponent and the normalising constant.
         both = self._distinct + prior
         slope = prior * (self._repeats @ (digamma(both) - digamma(prior)) - spread.sum())
-        bend = slope + prior**2 * (self._repeats @ (zeta(2, both) - zeta(2, prior)))
+        bend = slope + prior**2 * (self._repeats @ (_trigamma(both) - _trigamma(prior)))
         return Derivatives(
             value=(half * log_ratio - (half + prior) * spread).sum(axis=0)
             - self._repeats @ betaln(self._distinct, prior),
@@ -76,6 +76,14 @@ class VarianceLikelihood:
             variance_score=-slope - score.sum(),
             variance_curvature=curvature.sum() - 2 * prior * share.sum() - bend,
         )
+
+
+def _trigamma(x: np.ndarray) -> np.ndarray:
+    """To four digits, which is plenty for a Newton step, and much faster than scipy's."""
+    inverse = 1 / (x + 2)
+    return (
+        1 / x**2 + 1 / (x + 1) ** 2 + inverse * (1 + inverse * (1 / 2 + inverse * (1 / 6 - inverse**2 / 36)))
+    )
 
 
 def estimate_variance_prior(

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proda_core.dropout.detectability import OffsetLikelihood
+from proda_core.dropout.detectability import OffsetLikelihood, with_offset
 from proda_core.dropout.newton import TOLERANCE, Mode, maximise
 from proda_core.dropout.profile import Restriction
 
 _MAX_INTERVAL_STEPS = 40
+_EVIDENCE = 4.0  # a loss in log posterior that gives p near 0.01
 _UNBOUNDED = 100.0  # log2 units; a limit further than this from the estimate is reported as infinite
 
 
@@ -58,7 +59,7 @@ class RatioTest:
         stiffness = np.vstack(
             [counts + 0.01 * sizes[:, None], np.zeros_like(counts), np.ones(counts.shape[1])]
         )
-        return self._squared(self._refit(self.full, stiffness, target))
+        return self._squared(self._with_second_start(self._refit(self.full, stiffness, target)))
 
     def interval(self, se: np.ndarray, curvature: np.ndarray, critical: np.ndarray) -> np.ndarray:
         """Where the t statistic of a single contrast reaches ∓`critical`; shape (2, n_features).
@@ -73,10 +74,13 @@ class RatioTest:
         sides, bracket = np.repeat([-1.0, 1.0], n), (np.zeros(2 * n), np.full(2 * n, np.inf))
         search, null = _Search(np.arange(2 * n), sides, critical[both], guess, *bracket, stiffness), test.full
         with np.errstate(all="ignore"):
-            for _ in range(_MAX_INTERVAL_STEPS):
+            for attempt in range(_MAX_INTERVAL_STEPS):
                 slot, side, critical, distance, inside, outside, stiffness = search
                 estimate = self.restriction.values(test.full.fitted)[0]
                 null = test._refit(null, stiffness, estimate + side * distance, tolerance=1e-3)
+                loss_at_limit = test.size / 2 * np.log1p(critical**2 / test.df)
+                if (far := loss_at_limit > _EVIDENCE).any():
+                    null = test._with_second_start(null, far)
                 squared = test._squared(null)
                 t = np.sqrt(squared)
                 slope = (
@@ -91,9 +95,12 @@ class RatioTest:
                 )
                 newton = distance + (critical - t) / slope
                 safe = (newton >= inside) & (newton <= np.minimum(outside, 4 * distance))
+                close = safe & (np.abs(t - critical) < 0.05)
+                if attempt > 2:  # Newton's method is hopping between two modes, or over a kink
+                    safe = close
                 distance = np.where(safe, newton, np.minimum((inside + outside) / 2, 4 * distance))
                 distance[inside > _UNBOUNDED] = np.inf
-                done = (safe & (np.abs(t - critical) < 0.03)) | (outside - inside < 1e-3) | np.isinf(distance)
+                done = close | (outside - inside < 0.002 * inside) | np.isinf(distance)
                 limits[slot[done]] = (estimate + side * distance)[done]
                 keep = np.flatnonzero(~done & null.converged)
                 if not len(keep):
@@ -114,6 +121,27 @@ class RatioTest:
         return maximise(
             self.likelihood, self.restriction.basis, fitted, np.log(variance + added), tolerance=tolerance
         )
+
+    def _with_second_start(self, null: Mode, wanted: np.ndarray | bool = True) -> Mode:
+        """Gaps at a high intensity have two explanations, and the solver finds the nearer: a noisy feature.
+
+        Where the loss would count as evidence, try the other too: a feature that is hard to detect.
+        """
+        base = self.likelihood.base
+        position = base.cells.total(np.nan_to_num(base.curves.position)) / base.cells.sizes
+        has_gap = base.block.counts < base.cells.sizes[:, None]
+        n_cells = len(position)
+        height = np.max(null.fitted[n_cells:-1] - position[:, None], axis=0, where=has_gap, initial=0.0)
+        doubtful = np.flatnonzero(wanted & (height > 1) & (self.full.value - null.value > _EVIDENCE))
+        if len(doubtful):
+            fitted = with_offset(null.fitted[:n_cells, doubtful], (null.fitted[-1] + height)[doubtful])
+            log_variance = np.minimum(null.log_variance, self.full.log_variance)[doubtful]
+            other = maximise(
+                self.likelihood.take(doubtful), self.restriction.basis, fitted, log_variance, tolerance=1e-4
+            )
+            better = np.flatnonzero(other.converged & (other.value > null.value[doubtful] + 1e-3))
+            null.put(doubtful[better], other.take(better))
+        return null
 
     def _squared(self, null: Mode) -> np.ndarray:
         loss = np.where(null.converged, np.maximum(2 * (self.full.value - null.value), 0), np.nan)

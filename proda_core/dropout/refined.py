@@ -136,8 +136,11 @@ class RefinedFit:
             return np.sign(diff - value) * np.sqrt(test.squared_statistic(value))
 
         statistic = t_against(0.0)
-        above, below = (t_against(threshold), t_against(-threshold)) if threshold else (statistic, statistic)
-        pvalue = t_pvalue(above, below, df, hypothesis.alternative)
+        pvalue = t_pvalue(statistic, statistic, df, hypothesis.alternative)
+        if threshold:  # a skewed likelihood must not make the stricter claim the easier one
+            pvalue = np.maximum(
+                pvalue, t_pvalue(t_against(threshold), t_against(-threshold), df, hypothesis.alternative)
+            )
         variance = definite_system(self.basis, curvature).quadratic(test.restriction.weights)[0]
         se = np.sqrt(variance * test.size / df)
         distinct, position = np.unique(df, return_inverse=True)

@@ -1,0 +1,109 @@
+"""True calls and the real share of false ones, for each method on each scenario.
+
+python -m benchmarks.power [--seeds N] [--only REGEX] [--methods lr classic] [--csv FILE]
+"""
+
+import argparse
+import re
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+import proda_core as pc
+from benchmarks.scenarios import SCENARIOS, Case
+from proda_core.dropout.fit import TestMethod
+
+LEVELS = (0.01, 0.05, 0.10)
+
+
+def _proda(case: Case, method: TestMethod) -> list[pd.DataFrame]:
+    fit = pc.fit_proda(case.intensities, case.design, case.samples)
+    return [fit.test(contrast, method=method) for contrast in case.contrasts]
+
+
+METHODS: dict[str, Callable[[Case], list[pd.DataFrame]]] = {
+    "lr": partial(_proda, method="lr"),
+    "classic": partial(_proda, method="classic"),
+}
+"""Each gives one results table per contrast, with the rows of the case in their order."""
+
+
+def score(results: list[pd.DataFrame], changed: np.ndarray) -> dict[str, float]:
+    """Sum over the contrasts. `at equal error` is the true calls when the list is cut at a real 5%."""
+    scores: dict[str, float] = {"at equal error": 0, "unseen higher": 0}
+    for level in LEVELS:
+        called = np.array([table["adj_pval"] <= level for table in results])
+        scores[f"true {level:.0%}"] = (called & changed).sum()
+        scores[f"false {level:.0%}"] = (called & ~changed).sum() / max(called.sum(), 1)
+    for table in results:
+        true = np.cumsum(changed[np.argsort(table["pval"].to_numpy(), kind="stable")])[
+            : table["pval"].count()
+        ]
+        scores["at equal error"] += true[true >= 0.95 * np.arange(1, len(true) + 1)].max(initial=0)
+        if "n_obs_first" in table:
+            unseen = np.where(table["diff"] > 0, table["n_obs_first"], table["n_obs_second"]) == 0
+            scores["unseen higher"] += (unseen & (table["adj_pval"] <= 0.05)).sum()
+    return scores
+
+
+def _run(job: tuple[int, int, list[str]]) -> list[dict[str, object]]:
+    scenario, seed, methods = SCENARIOS[job[0]], job[1], job[2]
+    case = scenario.make(seed)
+    with threadpool_limits(1):
+        return [
+            {
+                "scenario": scenario.name,
+                "method": name,
+                "seed": seed,
+                **score(METHODS[name](case), case.changed),
+            }
+            for name in methods
+        ]
+
+
+def summarise(runs: pd.DataFrame) -> str:
+    """A Markdown table of means. A false share more than two standard errors above its level is bold."""
+    lines = ["| Scenario | Method | 1% | 5% | 10% | At a real 5% | Unseen higher |", "|---" * 7 + "|"]
+    previous = None
+    for (scenario, method), group in runs.groupby(["scenario", "method"], sort=False):
+        cells = [scenario if scenario != previous else "", method]
+        for level in LEVELS:
+            false = group[f"false {level:.0%}"]
+            mark = "**" if false.mean() - 2 * np.nan_to_num(false.sem()) > level else ""
+            cells.append(f"{group[f'true {level:.0%}'].mean():.0f} / {mark}{false.mean():.1%}{mark}")
+        cells += [f"{group['at equal error'].mean():.0f}", f"{group['unseen higher'].mean():.3g}"]
+        lines.append("| " + " | ".join(cells) + " |")
+        previous = scenario
+    return "\n".join(lines)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=20)
+    parser.add_argument("--only", default="", help="a pattern that the scenario's name must contain")
+    parser.add_argument("--methods", nargs="+", choices=list(METHODS), default=["lr", "classic"])
+    parser.add_argument("--workers", type=int, default=None)
+    parser.add_argument("--csv", help="also write every single run to this file")
+    arguments = parser.parse_args()
+    jobs = []
+    for index, scenario in enumerate(SCENARIOS):
+        if not re.search(arguments.only, scenario.name):
+            continue
+        if scenario.available:
+            jobs += [(index, seed, arguments.methods) for seed in range(scenario.n_runs(arguments.seeds))]
+        else:
+            print(f"Skipped {scenario.name}: ../shared/data/public/{scenario.needs} is absent.")
+    if jobs:
+        with ProcessPoolExecutor(arguments.workers) as pool:
+            runs = pd.DataFrame([row for rows in pool.map(_run, jobs) for row in rows])
+        if arguments.csv:
+            runs.to_csv(arguments.csv, index=False)
+        print(summarise(runs))
+
+
+if __name__ == "__main__":
+    main()
