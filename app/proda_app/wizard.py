@@ -59,7 +59,7 @@ class Wizard:
             margin=(0, 20),
             align="center",
         )
-        self._stepper.on_click(self._step_clicked)
+        self._stepper.on_click(self._step_clicked)  # type: ignore[arg-type]  # it passes the item
         self._download = widgets.download(
             "Download results",
             "results.tsv",

@@ -124,7 +124,7 @@ def test_the_example_from_start_to_download(page):
 
 
 def test_names_in_an_upload_stay_text(page, small_file, tmp_path):
-    markup = "<img src=x onerror=alert()>"
+    markup = "<img src=x onerror=alert>"
     table = pd.read_csv(small_file, sep="\t").rename(columns=lambda name: name.replace("drugA", markup))
     table.assign(**{"Gene names": markup, "Protein names": markup}).to_csv(
         tmp_path / "odd.txt", sep="\t", index=False
@@ -134,6 +134,8 @@ def test_names_in_an_upload_stay_text(page, small_file, tmp_path):
     see(page, f"Seen in {markup}").hover()
     expect(page.locator(".tabulator-tooltip")).to_contain_text(markup)
     expect(page.locator("img[src=x]")).to_have_count(0)
+    shown = page.locator(".tabulator-cell[tabulator-field=adj_pval]").all_inner_texts()
+    assert min(map(float, shown)) > 0, "a small p-value must not be rounded to 0"
 
 
 def test_pvalues_from_another_tool_without_any_data(page):

@@ -98,8 +98,9 @@ class HitTable:
         formatters: dict[str, Any] = {
             name: NumberFormatter(format="+0.00", nan_format="–") for name in ("diff", "ci_low", "ci_high")
         }
+        # The precision counts decimals, so anything below 0.01 needs an exponent, or it would show as 0.
         formatters |= {
-            name: ScientificFormatter(precision=2, power_limit_low=-3, nan_format="–")
+            name: ScientificFormatter(precision=3, power_limit_low=-2, nan_format="–")
             for name in ("adj_pval", "pval")
         }
         widths = {
