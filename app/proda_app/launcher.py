@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import signal
 import warnings
 import webbrowser
 
@@ -44,7 +45,9 @@ def launch(port: int = 0, *, open_browser: bool = True) -> None:
     """Serve the wizard on a loopback port (0 takes a free one) until interrupted."""
 
     async def serve() -> None:
+        on_interrupt = signal.getsignal(signal.SIGINT)
         server = _server(_claim_port(port))
+        signal.signal(signal.SIGINT, on_interrupt)  # Panel's own handler ends in a traceback
         server.start()
         address = f"http://{_LOOPBACK}:{server.port}/"
         print(f"proDA Workbench is running at {address}\nPress Ctrl+C to stop it.", flush=True)

@@ -155,7 +155,7 @@ def upload(
 def download(label: str, filename: str, content: Callable[[], bytes], **look: Any) -> mui.FileDownload:
     """The content is made at the click, so it is never out of date."""
     return mui.FileDownload(
-        label=label, filename=filename, callback=lambda: BytesIO(content()), button_style="outlined", **look
+        label=label, filename=filename, callback=lambda: BytesIO(content()), variant="outlined", **look
     )
 
 
