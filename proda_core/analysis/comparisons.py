@@ -20,6 +20,7 @@ class Comparison:
     weights: tuple[float, ...]
     first: str | None = None
     second: str | None = None
+    joint: tuple[tuple[float, ...], ...] = ()  # further contrasts, tested together with `weights`
 
     @property
     def question(self) -> str:

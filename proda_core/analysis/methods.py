@@ -9,6 +9,7 @@ import pandas as pd
 
 from proda_core.analysis.comparisons import Comparison
 from proda_core.analysis.experiment import Experiment
+from proda_core.analysis.preparation import Prepared
 from proda_core.analysis.settings import Options, OptionValue
 from proda_core.dropout import ProdaFit, fit_proda
 from proda_core.errors import InputError, listing
@@ -58,6 +59,7 @@ class Fitted:
     """A method's own fit object, a sentence on how the fit went, and what the user should be warned of."""
 
     model: Any
+    features: Table  # one row for each row of the tests
     summary: str
     warnings: tuple[str, ...] = ()
 
@@ -68,7 +70,7 @@ class Method:
 
     Attributes
     ----------
-    fit : (normalised table, experiment, fit options, progress) -> Fitted
+    fit : (prepared, experiment, fit options, progress) -> Fitted
     test : (model, comparison, test options, progress) -> DataFrame
         One row per feature, with at least `name`, `pval`, `adj_pval`, `diff`, `ci_low`, `ci_high`,
         `n_obs_first`, `n_first`, `n_obs_second`, `n_second`, `one_group_only` and `reason`.
@@ -76,16 +78,22 @@ class Method:
 
     name: str
     summary: str
-    fit: Callable[[Table, Experiment, dict[str, Any], Progress], Fitted]
+    fit: Callable[[Prepared, Experiment, dict[str, Any], Progress], Fitted]
     test: Callable[[Any, Comparison, dict[str, Any], Progress], pd.DataFrame]
     fit_options: tuple[Option, ...] = ()
     test_options: tuple[Option, ...] = ()
 
 
-def _fit_proda(table: Table, experiment: Experiment, options: dict[str, Any], progress: Progress) -> Fitted:
-    fit = fit_proda(table.intensities, experiment.design, experiment.samples, **options, progress=progress)
+def _fit_proda(
+    prepared: Prepared, experiment: Experiment, options: dict[str, Any], progress: Progress
+) -> Fitted:
+    fit = fit_proda(
+        prepared.features.intensities, experiment.design, experiment.samples, **options, progress=progress
+    )
     ending = "settled after" if fit.convergence.converged else "had not settled after"
-    return Fitted(fit, f"The model {ending} {fit.convergence.iterations} rounds.", fit.notices)
+    return Fitted(
+        fit, prepared.features, f"The model {ending} {fit.convergence.iterations} rounds.", fit.notices
+    )
 
 
 def _test_proda(

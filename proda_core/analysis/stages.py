@@ -11,8 +11,8 @@ from proda_core.analysis.comparisons import Comparison, list_comparisons
 from proda_core.analysis.experiment import Experiment, plan_experiment, sample_groups, with_defaults
 from proda_core.analysis.hits import Hits, call_hits
 from proda_core.analysis.methods import Fitted, Method, find_method, resolve_options
+from proda_core.analysis.preparation import Prepared, prepare
 from proda_core.analysis.settings import Reading, Settings
-from proda_core.preprocess import median_normalization
 from proda_core.progress import Progress, portion
 from proda_core.tables import Table, read_table
 
@@ -73,8 +73,12 @@ class Results:
         return sample_groups(self.settings.design)
 
     @property
-    def normalized(self) -> Table:
+    def prepared(self) -> Prepared:
         return self._done["normalized"]
+
+    @property
+    def normalized(self) -> Table:
+        return self.prepared.normalized
 
     @property
     def experiment(self) -> Experiment:
@@ -97,15 +101,9 @@ class Results:
         return call_hits(self.comparisons[comparison], self.tests[comparison], self.settings.thresholds)
 
 
-def _normalize(results: Results, progress: Progress) -> Table:
-    if results.settings.normalization.method == "none":
-        return results.table
-    return replace(results.table, intensities=median_normalization(results.table.intensities))
-
-
 def _fit(results: Results, progress: Progress) -> Fitted:
     options = resolve_options(results.method.fit_options, results.settings.model.options)
-    return results.method.fit(results.normalized, results.experiment, options, progress)
+    return results.method.fit(results.prepared, results.experiment, options, progress)
 
 
 def _test(results: Results, progress: Progress) -> tuple[pd.DataFrame, ...]:
@@ -118,7 +116,7 @@ def _test(results: Results, progress: Progress) -> tuple[pd.DataFrame, ...]:
 
         report(0, "")
         table = results.method.test(results.fitted.model, comparison, options, report)
-        tables.append(table.join(results.normalized.labels, on="name"))
+        tables.append(table.join(results.fitted.features.labels, on="name"))
     return tuple(tables)
 
 
@@ -132,7 +130,7 @@ class _Step:
 
 # The quick checks come first, so that a mistake in them never costs the wait for a fit.
 _STEPS: dict[Stage, _Step] = {
-    "normalized": _Step(_normalize, lambda s: s.normalization),
+    "normalized": _Step(lambda r, _: prepare(r.table, r.settings.normalization), lambda s: s.normalization),
     "experiment": _Step(lambda r, _: plan_experiment(r.settings.design, r.table), lambda s: s.design),
     "comparisons": _Step(
         lambda r, _: list_comparisons(r.settings.comparisons, r.experiment),
