@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import cycle
-from typing import Any
+from typing import Any, NamedTuple
 
 import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend
@@ -19,7 +19,17 @@ def group_colors(groups: Iterable[str]) -> dict[str, str]:
     return dict(zip(dict.fromkeys(filter(None, groups)), cycle(PALETTE), strict=False)) | {"": GREY}
 
 
-def _styled(element: Any, **by_backend: dict[str, Any]) -> Any:
+class Figure(NamedTuple):
+    """A plot with its words. `verdict` judges this data set, and may be empty."""
+
+    title: str
+    look_for: str
+    verdict: str
+    plot: Any
+
+
+def styled(element: Any, **by_backend: dict[str, Any]) -> Any:
+    """Apply the options of each backend that is loaded."""
     for backend, options in by_backend.items():
         if backend in hv.Store.loaded_backends():
             element = element.opts(backend=backend, **options)
@@ -29,7 +39,7 @@ def _styled(element: Any, **by_backend: dict[str, Any]) -> Any:
 def line(element: Any, color: str, *, width: float = 2, dashed: bool = False, alpha: float = 1) -> Any:
     """Style a Curve, Path, Segments, HLine or VLine. `color` may name a column."""
     dash, shared = "dashed" if dashed else "solid", {"color": color, "alpha": alpha}
-    return _styled(
+    return styled(
         element,
         bokeh=shared | {"line_width": width, "line_dash": dash},
         matplotlib=shared | {"linewidth": 0.75 * width, "linestyle": dash},
@@ -38,7 +48,7 @@ def line(element: Any, color: str, *, width: float = 2, dashed: bool = False, al
 
 def fill(element: Any, color: str, *, alpha: float = 1) -> Any:
     """Style an Area, Histogram or Rectangles."""
-    return _styled(
+    return styled(
         element,
         bokeh={"fill_color": color, "fill_alpha": alpha, "line_color": None},
         matplotlib={"facecolor": color, "alpha": alpha, "linewidth": 0},
@@ -47,7 +57,7 @@ def fill(element: Any, color: str, *, alpha: float = 1) -> Any:
 
 def dots(element: Any, color: str, *, size: float = 6, alpha: float = 0.8, triangle: bool = False) -> Any:
     shared = {"color": color, "alpha": alpha}
-    return _styled(
+    return styled(
         element,
         bokeh=shared | {"size": size, "line_color": None, "marker": "triangle" if triangle else "circle"},
         matplotlib=shared | {"s": (0.75 * size) ** 2, "linewidth": 0, "marker": "^" if triangle else "o"},
@@ -56,7 +66,7 @@ def dots(element: Any, color: str, *, size: float = 6, alpha: float = 0.8, trian
 
 def names(element: Any) -> Any:
     """Style Labels, to stand just above their points."""
-    return _styled(
+    return styled(
         element,
         bokeh={"text_font_size": "11px", "text_color": INK, "text_baseline": "bottom"},
         matplotlib={"size": 7, "color": INK, "verticalalignment": "bottom"},
@@ -65,7 +75,7 @@ def names(element: Any) -> Any:
 
 def hover(element: Any, *tooltips: tuple[str, str]) -> Any:
     """Add tooltips of (caption, Bokeh field). Bokeh shows both as plain text."""
-    return _styled(element, bokeh={"tools": ["hover"], "hover_tooltips": list(tooltips)})
+    return styled(element, bokeh={"tools": ["hover"], "hover_tooltips": list(tooltips)})
 
 
 def figure(
@@ -91,7 +101,7 @@ def figure(
         "legend_cols": columns,
         "hooks": [_polish],
     }
-    return _styled(hv.Overlay(list(layers)), bokeh=shared | bokeh, matplotlib=shared | {"fig_size": 150})
+    return styled(hv.Overlay(list(layers)), bokeh=shared | bokeh, matplotlib=shared | {"fig_size": 150})
 
 
 def _polish(plot: Any, _: Any) -> None:
