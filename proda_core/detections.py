@@ -1,0 +1,20 @@
+"""The columns of a results table that say how often each feature was seen."""
+
+import numpy as np
+
+
+def detection_columns(seen: np.ndarray, sides: np.ndarray | None) -> dict[str, np.ndarray]:
+    """From `seen` (n_features, n_samples) and each sample's side: +1, -1 or 0, or None for a joint test."""
+    columns = {"n_obs": seen.sum(axis=1)}
+    if sides is not None:
+        for name, side in (("first", 1), ("second", -1)):
+            columns[f"n_obs_{name}"] = seen[:, sides == side].sum(axis=1)
+            columns[f"n_{name}"] = np.full(len(seen), (sides == side).sum())
+        columns["one_group_only"] = (columns["n_obs_first"] > 0) != (columns["n_obs_second"] > 0)
+    return columns
+
+
+def observed_means(values: np.ndarray) -> np.ndarray:
+    """The mean of each row's measurements, NaN for a row without any."""
+    seen = ~np.isnan(values)
+    return np.sum(values, axis=1, where=seen) / np.where(seen.any(axis=1), seen.sum(axis=1), np.nan)
