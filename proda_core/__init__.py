@@ -14,21 +14,27 @@ from proda_core.dropout import (
     simulate,
 )
 from proda_core.errors import InputError
-from proda_core.preprocess import median_normalization
+from proda_core.hurdle import HurdleFit, fit_hurdle
+from proda_core.preprocess import median_normalization, quantile_normalization
+from proda_core.ranks import protrank
 from proda_core.tables import Table, read_samples, read_table
 
 __all__ = [
+    "HurdleFit",
     "InputError",
     "ProdaFit",
     "Table",
     "adjust_pvalues",
     "dropout_probability",
     "estimate_pi0",
+    "fit_hurdle",
     "fit_proda",
     "median_normalization",
     "pd_lm",
     "pd_row_f_test",
     "pd_row_t_test",
+    "protrank",
+    "quantile_normalization",
     "read_samples",
     "read_table",
     "simulate",

@@ -1,0 +1,49 @@
+"""Merging the two components' tests, and telling afterwards which of them found the change."""
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+from scipy.special import ndtri
+
+from proda_core.calibration.adjust import adjust_pvalues
+from proda_core.errors import InputError
+
+
+def combine(intensity: np.ndarray, count: np.ndarray) -> dict[str, np.ndarray]:
+    """The χ² test on the sum of the squared z-scores of whichever p-values exist."""
+    squares = ndtri(np.maximum([intensity, count], 1e-300) / 2) ** 2
+    df = np.isfinite(squares).sum(axis=0)
+    chi_squared, df = (np.where(df > 0, column, np.nan) for column in (np.nansum(squares, axis=0), df))
+    return {"pval": stats.chi2.sf(chi_squared, df), "chi_squared": chi_squared, "df": df}
+
+
+def stagewise(results: pd.DataFrame, alpha: float = 0.05) -> pd.DataFrame:
+    """The results of `HurdleFit.test` with their stage-wise columns, for the FDR level `alpha`.
+
+    Proteins whose Benjamini-Hochberg value is at most `alpha` pass the screen. For these alone, each
+    component's p-value is divided by the share that passed. The values hold for this `alpha` only, and
+    `results` must have all its rows.
+    """
+    if not 0 < alpha < 1:
+        raise InputError("The FDR level must lie between 0 and 1, such as 0.05.")
+    if not {"intensity_pval", "count_pval"} <= set(results):
+        raise InputError("Stage-wise testing needs the results of both components of the hurdle model.")
+    passed = adjust_pvalues(results["pval"]) <= alpha
+    factor = np.where(passed, results["pval"].count() / max(passed.sum(), 1), np.nan)
+    abundance, detection = (
+        np.minimum(results[f"{part}_pval"] * factor, 1) for part in ("intensity", "count")
+    )
+    both = (abundance <= alpha) & (detection <= alpha)
+    opposed = results["diff"] * results["log_odds_ratio"] < 0 if "diff" in results else False
+    verdict = np.select(
+        [both & opposed, both, abundance <= alpha, detection <= alpha, passed],
+        [
+            "differs in abundance and detection, in opposite directions",
+            "differs in abundance and detection",
+            "differs in abundance",
+            "differs in detection",
+            "differs, but neither part shows it alone",
+        ],
+        "",
+    )
+    return results.assign(intensity_stage_pval=abundance, count_stage_pval=detection, verdict=verdict)

@@ -1,0 +1,86 @@
+"""The count component: a quasi-binomial model of how many of a protein's peptides each run saw."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit, logit
+
+from proda_core.blocks import map_blocks, split_rows
+from proda_core.hurdle.moderation import Moderated, moderate
+from proda_core.hurdle.prepare import Peptides
+from proda_core.hurdle.terms import RidgeTerms
+from proda_core.hurdle.wald import wald_test
+from proda_core.progress import Progress
+
+_PSEUDOCOUNT = 0.1  # added to successes and failures, which keeps every estimate finite
+
+
+@dataclass(frozen=True, eq=False)
+class CountFit:
+    """Arrays have a row for every protein, NaN for those with fewer than two peptides."""
+
+    terms: RidgeTerms
+    trials: np.ndarray
+    coefficients: np.ndarray  # (n_proteins, n_coefficients) over `terms.basis`
+    dispersion: np.ndarray
+    moderated: Moderated
+
+    @classmethod
+    def of(cls, peptides: Peptides, terms: RidgeTerms, progress: Progress) -> "CountFit":
+        basis, n_peptides = terms.basis, peptides.n_peptides(peptides.in_count_fit)
+        trials = np.where(n_peptides > 0, n_peptides + 2 * _PSEUDOCOUNT, np.nan)
+        shares = (peptides.counts(peptides.in_count_fit) + _PSEUDOCOUNT) / trials[:, None]
+        blocks = _blocks(trials, basis)
+        parts = map_blocks(
+            lambda rows: _logistic(shares[rows], trials[rows, None], basis),
+            blocks,
+            progress,
+            "Counting peptides",
+        )
+        coefficients = np.full((len(trials), basis.shape[1]), np.nan)
+        coefficients[np.concatenate(blocks)] = np.vstack(parts)
+        chance, df = expit(coefficients @ basis.T), len(basis) - basis.shape[1]
+        dispersion = trials * ((shares - chance) ** 2 / (chance * (1 - chance))).sum(axis=1) / df
+        dispersion[dispersion < 1e-14] = 0
+        return cls(terms, trials, coefficients, dispersion, moderate(dispersion, np.full(len(trials), df)))
+
+    def test(self, constraints: np.ndarray) -> dict[str, np.ndarray]:
+        """The columns of `wald_test`, on the scale of natural log odds."""
+        basis = self.terms.basis
+        weights = constraints @ self.terms.to_samples.T @ basis
+        covariance = np.zeros((len(self.trials), len(weights), len(weights)))
+        for rows in _blocks(self.trials, basis):
+            chance = expit(self.coefficients[rows] @ basis.T)
+            information = _information(self.trials[rows, None] * chance * (1 - chance), basis)
+            covariance[rows] = weights @ np.linalg.solve(information, weights.T)
+        # Counts are never taken to scatter less than binomial ones.
+        covariance *= np.maximum(self.moderated.variances, 1)[:, None, None]
+        estimates = self.coefficients @ weights.T
+        estimates[np.abs(estimates) < 1e-11 * np.linalg.norm(weights, axis=1)] = 0
+        df = len(basis) - basis.shape[1] + self.moderated.prior_df
+        return wald_test(estimates, covariance, np.where(np.isnan(self.trials), np.nan, df))
+
+
+def _blocks(trials: np.ndarray, basis: np.ndarray) -> list[np.ndarray]:
+    rows = np.flatnonzero(~np.isnan(trials))
+    return [rows[block] for block in split_rows(len(rows), basis.size // 2)]
+
+
+def _information(weights: np.ndarray, basis: np.ndarray) -> np.ndarray:
+    return (basis.T * weights[:, None]) @ basis
+
+
+def _logistic(shares: np.ndarray, trials: np.ndarray, basis: np.ndarray) -> np.ndarray:
+    """Fisher scoring, with steps capped so that it cannot overshoot where a group is all or nothing."""
+    coefficients = logit((trials * shares + 0.5) / (trials + 1)) @ basis
+    active = np.arange(len(shares))
+    for _ in range(200):
+        chance = expit(coefficients[active] @ basis.T)
+        information = _information(np.maximum(chance * (1 - chance), 1e-12), basis)
+        step = np.linalg.solve(information, ((shares[active] - chance) @ basis)[..., None])[..., 0]
+        longest = np.abs(step @ basis.T).max(axis=1)
+        coefficients[active] += step / np.maximum(longest, 1)[:, None]
+        active = active[longest > 1e-6]
+        if not len(active):
+            break
+    return coefficients

@@ -1,0 +1,115 @@
+"""MSqRob's outlier-resistant moderation of variances, after Phipson et al. (2016)."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy import stats
+from scipy.optimize import brentq
+from scipy.special import betaincinv
+
+from proda_core.moderation import posterior_variances, variance_prior
+
+_CLIP = np.array([0.05, 0.9])
+_TINY = 1e-300
+
+
+@dataclass(frozen=True, eq=False)
+class Moderated:
+    variances: np.ndarray  # (n,)
+    prior_df: np.ndarray  # (n,), smaller for outliers
+    prior_scale: float
+
+
+def moderate(variances: np.ndarray, df: np.ndarray) -> Moderated:
+    """Draw `variances` towards a common value. NaN stays NaN."""
+    usable = np.isfinite(variances) & (df > 1)
+    if not usable.any():
+        usable = np.isfinite(variances) & (df == 1)
+    if not usable.any():
+        return Moderated(np.full(len(df), np.nan), np.zeros(len(df)), np.nan)
+    if np.median(variances[usable]) == 0:
+        usable &= variances > 0  # nearly complete data: the exact zeros say nothing about the rest
+    common, scale = variance_prior(variances[usable], df[usable])
+    prior_df = np.full(len(variances), common)
+    if usable.sum() > 2:
+        raised = np.maximum(variances[usable], 1e-12 * np.median(variances[usable]))
+        common, scale, own = _robust_prior(raised, df[usable], common, scale)
+        prior_df[:] = common
+        prior_df[usable] = own
+    return Moderated(posterior_variances(variances, df, prior_df, scale), prior_df, scale)
+
+
+def _robust_prior(
+    variances: np.ndarray, df: np.ndarray, plain_df: float, plain_scale: float
+) -> tuple[float, float, np.ndarray | float]:
+    """The common degrees of freedom, the scale, and each variance's own degrees of freedom."""
+    top = float(df.max())
+    variances = plain_scale * _at_common_df(variances / plain_scale, df, plain_df)
+    logs = np.log(np.maximum(variances, _TINY))
+    clipped = np.clip(logs, *np.quantile(logs, _CLIP))
+    # The authors match this spread, unsquared, to a variance. Their results depend on it.
+    spread = 1.4826 * np.median(np.abs(clipped - np.median(clipped)))
+
+    def excess(share: float) -> float:
+        return _clipped_moments(top, 1 / share if share > 1e-7 else np.inf)[1] - spread
+
+    if excess(0) >= 0:
+        prior_df = np.inf
+    elif np.isinf(plain_df):
+        return plain_df, plain_scale, plain_df
+    else:
+        prior_df = plain_df if excess(1 / plain_df) <= 0 else 1 / brentq(excess, 0, 1 / plain_df)
+    scale = float(np.exp(np.median(clipped) - _clipped_moments(top, prior_df)[0]))
+    return prior_df, scale, _own_df(variances / scale, top, prior_df)
+
+
+def _ratio_law(df: float | np.ndarray, prior_df: float) -> Any:
+    return stats.chi2(df, scale=1 / df) if np.isinf(prior_df) else stats.f(df, prior_df)
+
+
+def _at_common_df(ratios: np.ndarray, df: np.ndarray, prior_df: float) -> np.ndarray:
+    """The ratios with the same tail probabilities, had all the largest degrees of freedom."""
+    top, law = df.max(), _ratio_law(df, prior_df)
+    below, above = np.maximum(law.cdf(ratios), _TINY), np.maximum(law.sf(ratios), _TINY)
+    if np.isinf(prior_df):
+        high = _ratio_law(top, prior_df).isf(above)
+    else:  # the F distribution's own inverse loses a small upper tail to rounding
+        high = prior_df / top * (1 / np.maximum(betaincinv(prior_df / 2, top / 2, above), _TINY) - 1)
+    return np.where(df < top, np.where(above < below, high, _ratio_law(top, prior_df).ppf(below)), ratios)
+
+
+@cache
+def _quadrature() -> tuple[np.ndarray, np.ndarray]:
+    return np.polynomial.legendre.leggauss(128)
+
+
+def _clipped_moments(df: float, prior_df: float) -> tuple[float, float]:
+    """Mean and variance of log F, clipped at its own quantiles."""
+    law, (nodes, weights) = _ratio_law(df, prior_df), _quadrature()
+    ends = np.log(law.ppf(_CLIP))
+    half = (ends[1] - ends[0]) / 2
+    logs = ends.mean() + half * nodes
+    mass = np.append(half * weights * law.pdf(np.exp(logs)) * np.exp(logs), [_CLIP[0], 1 - _CLIP[1]])
+    logs = np.append(logs, ends)
+    return float(mass @ logs), float(mass @ (logs - mass @ logs) ** 2)
+
+
+def _own_df(ratios: np.ndarray, df: float, prior_df: float) -> np.ndarray:
+    n, tail = len(ratios), _ratio_law(df, prior_df).sf(ratios)
+    ordinary = np.minimum(1, tail * n / (n - stats.rankdata(ratios) + 0.5))
+    if (ordinary == 1).all():
+        return np.full(n, prior_df)
+    order = np.argsort(tail, kind="stable")
+    if np.isinf(prior_df):
+        own = np.where(ordinary < 1, ordinary * n * df, np.inf)[order]
+    else:
+        outlier_df = 0.0
+        if tail.min() > 0:
+            outlier_df = prior_df * np.log(0.5) / np.log(tail.min())
+            outlier_df *= np.log(0.5) / stats.f.logsf(ratios.max(), df, outlier_df)
+        own = (ordinary * prior_df + (1 - ordinary) * outlier_df)[order]
+        running = np.cumsum(own) / np.arange(1, n + 1)
+        own[: running.argmin() + 1] = running.min()
+    return np.maximum.accumulate(own)[np.argsort(order)]
