@@ -118,7 +118,7 @@ class Workbench(param.Parameterized):
         """Read a file. If it has the same samples as the last one, the choices made so far stay."""
         reading = reading or Reading()
         with self.reporting():
-            table, inspection = await self._run(
+            table, inspection = await self.run_job(
                 lambda report: (load(path, reading, report), inspect_file(path))
             )
             settings = Settings(reading)
@@ -143,7 +143,7 @@ class Workbench(param.Parameterized):
 
     async def open_pvalues(self, path: Path) -> None:
         with self.reporting():
-            self.external = await self._run(lambda _: read_pvalues(path))
+            self.external = await self.run_job(lambda _: read_pvalues(path))
 
     # Choices
 
@@ -206,7 +206,7 @@ class Workbench(param.Parameterized):
             results, stage = self.results, _STAGES[self.step]
             assert results is not None
             with self.reporting():
-                self.results = await self._run(lambda report: results.advance(stage, report))
+                self.results = await self.run_job(lambda report: results.advance(stage, report))
         self._seen.update(step for step in _STAGES if self.is_done(step))
 
     def cancel(self) -> None:
@@ -222,7 +222,7 @@ class Workbench(param.Parameterized):
         if self._uploads is not None:
             self._uploads.cleanup()
 
-    async def _run(self, work: Callable[[Progress], T]) -> T:
+    async def run_job(self, work: Callable[[Progress], T]) -> T:
         self.cancel()
         job = self._job = Job(work)
         self.busy = True

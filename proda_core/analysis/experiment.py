@@ -21,6 +21,7 @@ class Experiment:
     samples: pd.DataFrame
     design: Design
     group_column: str
+    paired_by: str | None = None
 
     @property
     def levels(self) -> tuple[str, ...]:
