@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_limits
 
 import proda_core as pc
 from benchmarks.scenarios import SCENARIOS, Case
+from proda_core.baselines import BASELINES, Baseline
 from proda_core.dropout.fit import TestMethod
 
 LEVELS = (0.01, 0.05, 0.10)
@@ -25,9 +26,15 @@ def _proda(case: Case, method: TestMethod) -> list[pd.DataFrame]:
     return [fit.test(contrast, method=method) for contrast in case.contrasts]
 
 
+def _baseline(case: Case, method: Baseline) -> list[pd.DataFrame]:
+    fit = pc.fit_baseline(case.intensities, case.design, case.samples, method=method)
+    return [fit.test(contrast) for contrast in case.contrasts]
+
+
 METHODS: dict[str, Callable[[Case], list[pd.DataFrame]]] = {
     "lr": partial(_proda, method="lr"),
     "classic": partial(_proda, method="classic"),
+    **{name: partial(_baseline, method=name) for name in BASELINES},
 }
 """Each gives one results table per contrast, with the rows of the case in their order."""
 

@@ -3,6 +3,7 @@
 Matrices are features × samples on the log2 scale, with NaN for a gap.
 """
 
+from proda_core.baselines import BaselineFit, fit_baseline
 from proda_core.calibration import adjust_pvalues, estimate_pi0
 from proda_core.dropout import (
     ProdaFit,
@@ -15,11 +16,12 @@ from proda_core.dropout import (
 )
 from proda_core.errors import InputError
 from proda_core.hurdle import HurdleFit, fit_hurdle
-from proda_core.preprocess import median_normalization, quantile_normalization
+from proda_core.preprocess import median_normalization, quantile_normalization, summarize_peptides
 from proda_core.ranks import protrank
 from proda_core.tables import Table, read_samples, read_table
 
 __all__ = [
+    "BaselineFit",
     "HurdleFit",
     "InputError",
     "ProdaFit",
@@ -27,6 +29,7 @@ __all__ = [
     "adjust_pvalues",
     "dropout_probability",
     "estimate_pi0",
+    "fit_baseline",
     "fit_hurdle",
     "fit_proda",
     "median_normalization",
@@ -38,4 +41,5 @@ __all__ = [
     "read_samples",
     "read_table",
     "simulate",
+    "summarize_peptides",
 ]
