@@ -34,7 +34,7 @@ T = TypeVar("T")
 STEP_NAMES = ("Import", "Normalise", "Design", "Fit", "Test", "Calibrate")
 IMPORT, NORMALISE, DESIGN, FIT, TEST, CALIBRATE = range(len(STEP_NAMES))
 _STAGES: dict[int, Stage] = {
-    NORMALISE: "normalized",
+    NORMALISE: "runs",
     DESIGN: "comparisons",
     FIT: "fitted",
     TEST: "tests",

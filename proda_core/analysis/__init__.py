@@ -8,6 +8,7 @@ from proda_core.analysis.methods import METHODS, Fitted, Method, Option, find_me
 from proda_core.analysis.settings import (
     ComparisonChoices,
     DesignChoices,
+    GroupComparison,
     ModelChoices,
     Normalization,
     Reading,
@@ -24,6 +25,7 @@ __all__ = [
     "DesignChoices",
     "ExternalPvalues",
     "Fitted",
+    "GroupComparison",
     "Hits",
     "Method",
     "ModelChoices",

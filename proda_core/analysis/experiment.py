@@ -1,9 +1,11 @@
 """From the choices about samples to a checked design."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from proda_core.analysis.sample_table import merge_rows, run_table, sample_groups
 from proda_core.analysis.settings import DesignChoices, SampleSheet
 from proda_core.design import Design, build_design
 from proda_core.design.formula import parse_formula
@@ -28,21 +30,28 @@ class Experiment:
         """The groups, the reference first. Empty if the formula has no column of groups."""
         return self.design.factors.get(self.group_column, ())
 
+    @property
+    def second_factor(self) -> str | None:
+        """The column of categories that interacts with the groups, if exactly one does."""
+        crossed = {name for term in self.design.terms if self.group_column in term for name in term}
+        others = [name for name in self.design.factors if name in crossed and name != self.group_column]
+        return others[0] if len(others) == 1 else None
 
-def with_defaults(choices: DesignChoices, table: Table) -> DesignChoices:
+    @property
+    def second_levels(self) -> tuple[str, ...]:
+        return self.design.factors.get(self.second_factor or "", ())
+
+
+def with_defaults(choices: DesignChoices, table: Table, left_out: Collection[str] = ()) -> DesignChoices:
     """Fill in what was left open. Groups that cannot be guessed stay blank, for the user to enter."""
     sheet = choices.samples or SampleSheet.from_frame(_guess_samples(table))
     column = choices.group_column or _likely_group_column(sheet, choices)
-    levels = [level for level in dict.fromkeys(sheet.columns.get(column, ())) if level]
+    choices = replace(choices, samples=sheet, group_column=column)
+    levels = [
+        level for level in sample_groups(choices, run_table(choices, table, left_out)).unique() if level
+    ]
     reference = choices.reference or (guess_reference(levels) if levels else None)
-    return replace(choices, samples=sheet, group_column=column, reference=reference)
-
-
-def sample_groups(choices: DesignChoices) -> pd.Series:
-    """The group of each sample under choices that have their defaults; "" where it has none."""
-    assert choices.samples is not None
-    samples = choices.samples.to_frame()
-    return samples.get(choices.group_column, pd.Series("", index=samples.index))
+    return replace(choices, reference=reference)
 
 
 def _guess_samples(table: Table) -> pd.DataFrame:
@@ -57,26 +66,77 @@ def _likely_group_column(sheet: SampleSheet, choices: DesignChoices) -> str:
     if choices.formula:
         named = {name for term in parse_formula(choices.formula, list(samples)) for name in term}
         samples = samples[[name for name in samples if name in named and name not in sheet.numeric]]
+    taken = {choices.paired_by, choices.batch, choices.second_factor, choices.merge_by, *choices.adjust_for}
+    samples = samples[[name for name in samples if name not in taken] or list(samples)]
     with_reference = [name for name in samples if choices.reference in sheet.columns[name]]
     samples = samples[with_reference] if with_reference else samples
     return (group_column(samples) or samples.columns[0]) if samples.shape[1] else ""
 
 
-def plan_experiment(choices: DesignChoices, table: Table) -> Experiment:
-    """Build the design from choices that have their defaults, or say why it cannot be fitted."""
+def model_columns(choices: DesignChoices) -> list[str]:
+    """The columns that enter the model, under choices that have their defaults."""
     assert choices.samples is not None
-    samples, column = choices.samples.to_frame(), choices.group_column or ""
-    if not choices.formula and (sample_groups(choices) == "").all():
+    if choices.formula:
+        terms = parse_formula(choices.formula, list(choices.samples.columns))
+        return list(dict.fromkeys(name for term in terms for name in term))
+    roles = choices.group_column, choices.second_factor, choices.paired_by, choices.batch
+    return list(dict.fromkeys(filter(None, (*roles, *choices.adjust_for))))
+
+
+def plan_experiment(choices: DesignChoices, runs: pd.DataFrame) -> Experiment:
+    """Build the design from choices that have their defaults and the `run_table`, or say why it is unfit."""
+    assert choices.samples is not None
+    column, used = choices.group_column or "", model_columns(choices)
+    if unknown := [name for name in (*used, choices.merge_by) if name and name not in runs]:
+        raise InputError(f"The sample table has no column {listing(unknown)}, only {listing(runs.columns)}.")
+    if not choices.formula and (sample_groups(choices, runs) == "").all():
         raise InputError(
             "The sample names do not show which samples are replicates. Give each sample its group, "
             "or supply a sample sheet."
         )
-    for name in choices.samples.numeric:
-        if name != column:
-            samples[name] = _numbers(samples[name])
-    formula = choices.formula or "~ " + " + ".join(map(_term, dict.fromkeys([column, *choices.adjust_for])))
-    design = build_design(formula, samples, choices.reference, sample_names=table.intensities.columns)
-    return Experiment(samples.loc[list(table.intensities.columns)], design, column)
+    samples = merge_rows(choices, runs, used)
+    categories = {column, choices.paired_by, choices.batch, choices.second_factor}
+    for name in set(choices.samples.numeric).intersection(used) - categories:
+        samples[name] = _numbers(samples[name])
+    paired_by, typed = choices.paired_by if choices.paired_by in used else None, samples.copy()
+    if paired_by and paired_by != column and column in used:
+        _check_pairs(samples[paired_by], samples[column])
+    if choices.second_factor and not choices.formula:
+        typed[choices.second_factor] = _with_baseline(
+            samples[choices.second_factor], choices.second_reference
+        )
+    # Each factor has a baseline of its own, though two may share a level such as "none".
+    reference = choices.reference
+    if not choices.formula and reference and reference in set(samples[column]):
+        typed[column] = _with_baseline(samples[column], reference)
+        shared = choices.second_factor and reference in set(samples[choices.second_factor])
+        reference = None if shared else reference
+    design = build_design(choices.formula or _formula(choices), typed, reference)
+    return Experiment(samples, design, column, paired_by)
+
+
+def _formula(choices: DesignChoices) -> str:
+    terms = [_term(name) for name in model_columns(choices)]
+    if choices.second_factor and choices.second_factor != choices.group_column:
+        terms[:2] = [" * ".join(terms[:2])]
+    return "~ " + " + ".join(terms)
+
+
+def _with_baseline(cells: pd.Series, baseline: str | None) -> pd.Categorical:
+    levels = sorted(cells.unique(), key=lambda level: (level.casefold(), level.swapcase()))
+    if baseline is not None and baseline not in levels:
+        raise InputError(f"The column {cells.name!r} has no {baseline!r}, only {listing(levels)}.")
+    first = baseline or guess_reference(levels)
+    return pd.Categorical(cells, sorted(levels, key=lambda level: level != first))
+
+
+def _check_pairs(subjects: pd.Series, groups: pd.Series) -> None:
+    if (subjects != "").all() and groups.nunique() > 1 and groups.groupby(subjects).nunique().max() == 1:
+        raise InputError(
+            f"The design is confounded: each value of {subjects.name!r} occurs in one group of {groups.name!r} "
+            "only, so the samples are not paired. Take the pairing out. If several runs come from one "
+            "subject, merge them as technical replicates."
+        )
 
 
 def _numbers(cells: pd.Series) -> pd.Series:

@@ -1,10 +1,43 @@
 """From the table as it was read to the values that a method is given."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from proda_core.analysis.settings import Normalization
-from proda_core.preprocess import median_normalization
+import numpy as np
+import pandas as pd
+
+from proda_core.analysis.settings import Normalization, Summary
+from proda_core.errors import InputError, listing
+from proda_core.preprocess import median_normalization, quantile_normalization, summarize_peptides
+from proda_core.preprocess.quality import sample_correlations
+from proda_core.preprocess.replicates import merge_replicates
+from proda_core.progress import Progress
 from proda_core.tables import Table
+
+_DEFAULT_SUMMARY: dict[str, Summary] = {"peptide": "median_polish", "site": "none"}
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """The samples that were not left out, before any filtering or merging: what quality control looks at.
+
+    Attributes
+    ----------
+    before, after : Table
+        Without and with normalisation.
+    kept : ndarray of bool, (n_features,)
+        The rows that pass the detection filter.
+    n_spike_ins : int
+        The rows that the normalisation rests on, or 0 if it uses all.
+    correlation : DataFrame, (n_samples, n_samples)
+    """
+
+    before: Table
+    after: Table
+    kept: np.ndarray
+    n_spike_ins: int
+    correlation: pd.DataFrame
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,7 +47,7 @@ class Prepared:
     Attributes
     ----------
     raw : Table
-        Not normalised.
+        Filtered, but not normalised.
     normalized : Table
         Normalised and filtered, at the level at which it was read.
     features : Table
@@ -26,8 +59,99 @@ class Prepared:
     features: Table
 
 
-def prepare(table: Table, choices: Normalization) -> Prepared:
-    if choices.method == "none":
-        return Prepared(table, table, table)
-    normalized = replace(table, intensities=median_normalization(table.intensities))
-    return Prepared(table, normalized, normalized)
+def summary_for(table: Table, choices: Normalization) -> Summary:
+    """The protein summary that applies to this table."""
+    return "none" if table.level == "protein" else choices.summary or _DEFAULT_SUMMARY[table.level]
+
+
+def find_rows(table: Table, names: Sequence[str]) -> np.ndarray:
+    """A mask of the rows whose id, protein or gene, or one member of those, is among `names`."""
+    columns = [table.labels[label] for label in ("protein", "gene") if label in table.labels]
+    rows_of: dict[str, list[int]] = {}
+    for column in (table.intensities.index, *columns):
+        for row, cell in enumerate(column.str.casefold().tolist()):
+            for word in {cell, *re.split(r"\s*[;|]\s*", cell)}:
+                rows_of.setdefault(word, []).append(row)
+    chosen, unknown = np.zeros(len(table.intensities), dtype=bool), []
+    for name in names:
+        words = [name.casefold()]
+        if "*" in name:
+            pattern = re.compile(".*".join(map(re.escape, re.split(r"\*+", words[0]))))
+            words = list(filter(pattern.fullmatch, rows_of))
+        rows = [row for word in words for row in rows_of.get(word, ())]
+        chosen[rows] = True
+        unknown += [] if rows else [name]
+    if unknown:
+        raise InputError(
+            f"No id, protein or gene of {table.source} is called {listing(unknown)}. Check the spelling. If the "
+            "spike-in is listed as a contaminant, keep those rows when importing."
+        )
+    return chosen
+
+
+def normalize_runs(table: Table, choices: Normalization) -> Runs:
+    before = _without(table, choices.left_out)
+    values = before.intensities
+    spike_ins = find_rows(table, choices.spike_ins) if choices.spike_ins else None
+    if choices.method == "median":
+        values = median_normalization(values, spike_ins)
+    elif choices.method == "quantile":
+        values = quantile_normalization(values)
+    kept = values.notna().to_numpy().sum(axis=1) >= choices.min_detections
+    if not kept.any():
+        raise InputError(
+            f"No {table.level} is seen in {choices.min_detections} of the {values.shape[1]} samples. "
+            "Lower the detection filter."
+        )
+    after = before if choices.method == "none" else replace(before, intensities=values)
+    return Runs(
+        before, after, kept, 0 if spike_ins is None else int(spike_ins.sum()), sample_correlations(values)
+    )
+
+
+def _without(table: Table, left_out: Sequence[str]) -> Table:
+    samples = table.intensities.columns
+    if unknown := [name for name in left_out if name not in samples]:
+        raise InputError(f"There is no sample {listing(unknown)} to leave out, only {listing(samples)}.")
+    if not left_out:
+        return table
+    if (stays := ~samples.isin(left_out)).sum() < 2:
+        raise InputError("Fewer than two samples are left. Bring some back.")
+    dropped, info = table.dropped_intensities, table.sample_info
+    return replace(
+        table,
+        intensities=table.intensities.loc[:, stays],
+        dropped_intensities=None if dropped is None else dropped.loc[:, stays],
+        sample_info=None if info is None else info.loc[stays],
+        sample_columns=(),
+    )
+
+
+def prepare(
+    runs: Runs, choices: Normalization, merged: pd.Series, progress: Progress | None = None
+) -> Prepared:
+    """Filter, merge and summarise. `merged` names the sample of each run."""
+
+    def of_samples(table: Table, *, align: bool) -> Table:
+        if not merged.is_unique:
+            dropped = table.dropped_intensities
+            table = replace(
+                table,
+                intensities=merge_replicates(table.intensities, merged, align=align),
+                dropped_intensities=None if dropped is None else merge_replicates(dropped, merged),
+                sample_info=None,
+                sample_columns=(),
+            )
+        if runs.kept.all():
+            return table
+        return replace(table, intensities=table.intensities[runs.kept], labels=table.labels[runs.kept])
+
+    raw, normalized = (
+        of_samples(runs.before, align=choices.method != "none"),
+        of_samples(runs.after, align=False),
+    )
+    summary = summary_for(raw, choices)
+    if summary == "none":
+        return Prepared(raw, normalized, normalized)
+    proteins = summarize_peptides(normalized, summary, normalized=normalized.intensities, progress=progress)
+    return Prepared(raw, normalized, proteins)

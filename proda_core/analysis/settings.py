@@ -5,18 +5,20 @@ None, or an empty value, means "decide from the data".
 
 import math
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal, Self
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self, get_args
 
 import msgspec
 import pandas as pd
 
 from proda_core.calibration import Correction, check_correction
-from proda_core.errors import InputError
+from proda_core.errors import InputError, listing
 
 OptionValue = bool | int | float | str
 Options = Mapping[str, OptionValue]
+Summary = Literal["median_polish", "maxlfq", "none"]
+Preset = Literal["reference", "pairs", "rest", "any", "within", "interaction", "none"]
 
 # Subjects numbered 1 to 6 are six categories. As a quantity they would silently undo the pairing.
 _CATEGORY_NAME = re.compile(
@@ -24,6 +26,11 @@ _CATEGORY_NAME = re.compile(
     r"[\W_]?(id|no|number)?",
     re.I,
 )
+
+
+def _check_choice(what: str, value: str, allowed: tuple[str, ...]) -> None:
+    if value not in allowed:
+        raise InputError(f"There is no {what} called {value!r}. Choose from {listing(allowed)}.")
 
 
 @dataclass(frozen=True)
@@ -36,11 +43,48 @@ class Reading:
     id_column: str | None = None
     scale: str | None = None
     sample_columns: tuple[str, ...] | None = None
+    orientation: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    keep_flagged: bool | tuple[str, ...] = False
+    drop_marked_ids: bool = False
+    run_column: str | None = None
+    protein_column: str | None = None
+    max_q_value: float = 0.01
+    min_localization: float = 0.0
+    zero_is_missing: bool = False
 
 
 @dataclass(frozen=True)
 class Normalization:
-    method: Literal["median", "none"] = "median"
+    """What happens to the values before a method sees them.
+
+    Attributes
+    ----------
+    spike_ins
+        Ids, proteins or genes that do not change, with * for any text. The medians are then theirs.
+    left_out
+        Samples that take no part in anything.
+    min_detections
+        Drop features seen in fewer samples than this. It is blind to the groups, so it favours no result.
+    summary
+        How peptides become proteins; "none" tests them as they are, which is the default for sites.
+    """
+
+    method: Literal["median", "quantile", "none"] = "median"
+    spike_ins: tuple[str, ...] = ()
+    left_out: tuple[str, ...] = ()
+    min_detections: int = 0
+    summary: Summary | None = None
+
+    def __post_init__(self) -> None:
+        _check_choice("normalisation", self.method, ("median", "quantile", "none"))
+        _check_choice("protein summary", self.summary or "none", get_args(Summary))
+        if self.spike_ins and self.method != "median":
+            raise InputError("Spike-ins need median normalisation. Choose that, or name no spike-ins.")
+        if self.min_detections < 0:
+            raise InputError(f"The detection filter must be 0 or more samples, not {self.min_detections}.")
 
 
 @dataclass(frozen=True)
@@ -66,16 +110,47 @@ class SampleSheet:
         """The text of every cell, indexed by sample."""
         return pd.DataFrame(dict(self.columns), index=list(self.names), dtype=str)
 
+    def for_samples(self, names: Sequence[str]) -> Self:
+        """A row for each of `names`, in their order; blank where the sheet has none."""
+        row_of = {name: row for row, name in enumerate(self.names)}
+        columns = {
+            column: tuple(cells[row_of[name]] if name in row_of else "" for name in names)
+            for column, cells in self.columns.items()
+        }
+        return replace(self, names=tuple(names), columns=columns)
+
+    def with_column(self, name: str, cells: Sequence[str]) -> Self:
+        return replace(self, columns={**self.columns, name: tuple(cell.strip() for cell in cells)})
+
 
 @dataclass(frozen=True)
 class DesignChoices:
-    """The groups, and the columns to allow for: pairing, batch, covariates. A `formula` replaces those."""
+    """The role of each column of the sample sheet.
+
+    Attributes
+    ----------
+    paired_by, batch
+        Categories to allow for, even if they are written as numbers.
+    adjust_for
+        Further columns to allow for: covariates if the sheet calls them numeric, else categories.
+    second_factor, second_reference
+        A column that is crossed with the groups, with their interaction, and its baseline.
+    formula
+        Replaces the roles above.
+    merge_by
+        Runs of one group that share a value here are technical replicates, and become one sample.
+    """
 
     samples: SampleSheet | None = None
     group_column: str | None = None
     reference: str | None = None
     adjust_for: tuple[str, ...] = ()
     formula: str | None = None
+    paired_by: str | None = None
+    batch: str | None = None
+    second_factor: str | None = None
+    second_reference: str | None = None
+    merge_by: str | None = None
 
 
 @dataclass(frozen=True)
@@ -87,15 +162,28 @@ class ModelChoices:
 
 
 @dataclass(frozen=True)
+class GroupComparison:
+    """The mean of the groups in `first` against that of `second`, at one level of the second factor or all."""
+
+    first: tuple[str, ...]
+    second: tuple[str, ...]
+    within: str | None = None
+
+
+@dataclass(frozen=True)
 class ComparisonChoices:
     """What to compare, and those of the method's test options that were set.
 
-    `contrasts` are expressions over the design's coefficients, and replace the preset.
+    `contrasts` are expressions over the design's coefficients, and replace the preset. `by_hand` adds to either.
     """
 
-    preset: Literal["reference", "pairs"] = "reference"
+    preset: Preset = "reference"
     contrasts: tuple[str, ...] = ()
     options: Options = field(default_factory=dict)
+    by_hand: tuple[GroupComparison, ...] = ()
+
+    def __post_init__(self) -> None:
+        _check_choice("set of comparisons", self.preset, get_args(Preset))
 
 
 @dataclass(frozen=True)

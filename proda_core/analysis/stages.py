@@ -8,15 +8,16 @@ from typing import Any, Literal
 import pandas as pd
 
 from proda_core.analysis.comparisons import Comparison, list_comparisons
-from proda_core.analysis.experiment import Experiment, plan_experiment, sample_groups, with_defaults
+from proda_core.analysis.experiment import Experiment, plan_experiment, with_defaults
 from proda_core.analysis.hits import Hits, call_hits
 from proda_core.analysis.methods import Fitted, Method, find_method, resolve_options
-from proda_core.analysis.preparation import Prepared, prepare
+from proda_core.analysis.preparation import Prepared, Runs, normalize_runs, prepare
+from proda_core.analysis.sample_table import merged_names, run_table, sample_groups
 from proda_core.analysis.settings import Reading, Settings
 from proda_core.progress import Progress, portion
 from proda_core.tables import Table, read_table
 
-Stage = Literal["normalized", "experiment", "comparisons", "fitted", "tests"]
+Stage = Literal["runs", "normalized", "experiment", "comparisons", "fitted", "tests"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,7 @@ class Results:
     _done: Mapping[Stage, Any] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
-        design = with_defaults(self.settings.design, self.table)
+        design = with_defaults(self.settings.design, self.table, self.settings.normalization.left_out)
         object.__setattr__(self, "settings", replace(self.settings, design=design))
 
     def has(self, stage: Stage) -> bool:
@@ -69,8 +70,23 @@ class Results:
 
     @property
     def groups(self) -> pd.Series:
-        """The group of each sample; "" where it has none."""
-        return sample_groups(self.settings.design)
+        """The group of each sample of the design, after leaving out and merging; "" where it has none."""
+        groups, names = self.run_groups, merged_names(self.settings.design, self.run_table)
+        return groups.set_axis(pd.Index(names.to_numpy()))[~names.duplicated().to_numpy()]
+
+    @property
+    def run_table(self) -> pd.DataFrame:
+        """The sample sheet's text for each column of the data that was not left out."""
+        return run_table(self.settings.design, self.table, self.settings.normalization.left_out)
+
+    @property
+    def run_groups(self) -> pd.Series:
+        """Like `groups`, before technical replicates are merged."""
+        return sample_groups(self.settings.design, self.run_table)
+
+    @property
+    def runs(self) -> Runs:
+        return self._done["runs"]
 
     @property
     def prepared(self) -> Prepared:
@@ -99,6 +115,17 @@ class Results:
 
     def hits(self, comparison: int = 0) -> Hits:
         return call_hits(self.comparisons[comparison], self.tests[comparison], self.settings.thresholds)
+
+
+def _prepare(results: Results, progress: Progress) -> Prepared:
+    merged = merged_names(results.settings.design, results.run_table)
+    return prepare(results.runs, results.settings.normalization, merged, progress)
+
+
+def _merging(settings: Settings) -> object:
+    design = settings.design
+    assert design.samples is not None
+    return design.merge_by and merged_names(design, design.samples.to_frame()).to_dict()
 
 
 def _fit(results: Results, progress: Progress) -> Fitted:
@@ -130,13 +157,20 @@ class _Step:
 
 # The quick checks come first, so that a mistake in them never costs the wait for a fit.
 _STEPS: dict[Stage, _Step] = {
-    "normalized": _Step(lambda r, _: prepare(r.table, r.settings.normalization), lambda s: s.normalization),
-    "experiment": _Step(lambda r, _: plan_experiment(r.settings.design, r.table), lambda s: s.design),
+    "runs": _Step(
+        lambda r, _: normalize_runs(r.table, r.settings.normalization),
+        lambda s: replace(s.normalization, summary=None),
+    ),
+    "experiment": _Step(
+        lambda r, _: plan_experiment(r.settings.design, r.run_table),
+        lambda s: (s.design, s.normalization.left_out),
+    ),
     "comparisons": _Step(
         lambda r, _: list_comparisons(r.settings.comparisons, r.experiment),
-        lambda s: (s.comparisons.preset, s.comparisons.contrasts),
+        lambda s: (s.comparisons.preset, s.comparisons.contrasts, s.comparisons.by_hand),
         ("experiment",),
     ),
+    "normalized": _Step(_prepare, lambda s: (s.normalization, _merging(s)), ("runs",), effort=0.1),
     "fitted": _Step(_fit, lambda s: s.model, ("normalized", "experiment"), effort=2),
     "tests": _Step(_test, lambda s: s.comparisons.options, ("comparisons", "fitted"), effort=1),
 }

@@ -188,6 +188,20 @@ def _only_numbered(labels: list[str]) -> bool:
     return bool(gap) and _from_one(numbers) and not (_TIME.fullmatch(stem) or _A_GROUP.fullmatch(stem))
 
 
+def _label(group: _Name) -> str:
+    """The words joined again. Brackets count as separators, so those left open are closed."""
+    label = group[0].text
+    for gap, text in group[1:]:
+        opening = next((sign for sign in gap if sign in "(["), "")
+        label = _closed(label) if opening or set(gap) & set(")]") else label
+        label += gap.strip("()[]")[:1] + opening + text
+    return _closed(label)
+
+
+def _closed(label: str) -> str:
+    return label + "".join(end * (label.count(start) - label.count(end)) for start, end in ("()", "[]"))
+
+
 def guess_groups(names: Sequence[str]) -> list[str] | None:
     """The group of each sample, or None where the names carry no grouping with replicates.
 
@@ -214,7 +228,7 @@ def guess_groups(names: Sequence[str]) -> list[str] | None:
     groups = _strip_shared(_strip_shared(groups, -1), 0)
     labels: dict[tuple[str, ...], str] = {}
     for group in groups:
-        labels.setdefault(_key(group), group[0].text + "".join(w.gap[:1] + w.text for w in group[1:]))
+        labels.setdefault(_key(group), _label(group))
     if by_subject and all(re.fullmatch("[a-z]", label) for label in labels.values()):
         return None  # the a and b of mouse1_a are more often two injections than two treatments
     if _only_numbered(list(labels.values())):

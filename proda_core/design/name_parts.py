@@ -1,0 +1,31 @@
+"""What sample names tell beyond the groups: subjects, a second factor, repeated injections."""
+
+import re
+from collections.abc import Sequence
+
+from proda_core.tables.names import run_name
+
+_INJECTION = re.compile(
+    r"(?:[\W_]|(?<=\d))(?:tech[\W_]?rep(?:licate)?|tr|inj(?:ection)?)[\W_]?\d+(?![^\W_])", re.I
+)
+_SECOND_COUNTER = re.compile(r"(?<=\d)(?:[_.-](?:r|rep|run)?0?\d|[_.-]?[a-e])$", re.I)
+
+
+def name_parts(names: Sequence[str]) -> list[tuple[str, ...]]:
+    """Columns cut from the names that could be categories: they vary, and their values repeat."""
+    words = [re.split(r"[\s_]+|(?<=\w)[-.](?=[^\W\d])", run_name(name)) for name in names]
+    shortest = min(map(len, words))
+    columns = [tuple(own[place] for own in words) for place in (*range(shortest), *range(-shortest, 0))]
+    columns.append(tuple(match[1] if (match := re.search(r"(\d+)\D*$", own[-1])) else "" for own in words))
+    return [cells for cells in dict.fromkeys(columns) if all(cells) and 1 < len(set(cells)) < len(names)]
+
+
+def guess_injections(names: Sequence[str], groups: Sequence[str]) -> tuple[str, ...] | None:
+    """The biological sample of each run, if names like WT_1_inj2 or WT_1_2 suggest repeated injections."""
+    for pattern in _INJECTION, _SECOND_COUNTER:
+        stems = tuple(pattern.sub("", run_name(name)) for name in names)
+        samples = set(zip(stems, groups, strict=True))
+        replicated = pattern is _INJECTION or len(samples) >= 2 * len(set(groups))
+        if all(groups) and len(samples) == len(set(stems)) < len(names) and replicated:
+            return stems
+    return None

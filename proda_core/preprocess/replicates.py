@@ -1,0 +1,27 @@
+"""Several runs of one sample, made into one."""
+
+import pandas as pd
+
+from proda_core.detections import observed_means
+from proda_core.preprocess.normalization import median_normalization
+
+
+def merge_replicates(intensities: pd.DataFrame, samples: pd.Series, *, align: bool = False) -> pd.DataFrame:
+    """The mean of each sample's measured log2 values. A gap remains only where all its runs have one.
+
+    Parameters
+    ----------
+    intensities : shape (n_features, n_runs)
+    samples
+        The sample of each run, indexed by run.
+    align
+        First shift each sample's runs to their common level. Otherwise, in values that are not normalised,
+        a feature's mean would depend on which runs happened to see it.
+    """
+    merged = {}
+    for sample, runs in samples.groupby(samples, sort=False).groups.items():
+        own = intensities[runs]
+        if align and len(runs) > 1 and (shared := own.notna().all(axis=1)).any():
+            own = median_normalization(own, shared.to_numpy())
+        merged[sample] = observed_means(own.to_numpy())
+    return pd.DataFrame(merged, index=intensities.index)
