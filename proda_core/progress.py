@@ -17,3 +17,8 @@ def portion(progress: Progress | None, start: float, end: float) -> Progress:
             progress(start + (end - start) * share, stage)
 
     return report
+
+
+def labelled(progress: Progress, stage: str) -> Progress:
+    """A callback that reports `stage` in place of the words of the work it is handed to."""
+    return lambda share, _: progress(share, stage)

@@ -38,7 +38,7 @@ class ExternalPvalues:
 
     @cached_property
     def hits(self) -> Hits:
-        tests = pd.DataFrame({"pval": self.pvalues[self.column], "diff": np.nan})
+        tests = pd.DataFrame({"pval": self.pvalues[self.column], "diff": np.nan, "direction": 0})
         return call_hits(Comparison(self.column, ()), tests, self.thresholds)
 
     @property

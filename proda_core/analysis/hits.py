@@ -8,6 +8,7 @@ import pandas as pd
 from proda_core.analysis.comparisons import Comparison
 from proda_core.analysis.settings import Thresholds
 from proda_core.calibration import correct_pvalues
+from proda_core.hurdle import stagewise
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,16 +42,21 @@ class Hits:
         return self.table[is_informative(self.table)]
 
     @property
+    def caveat(self) -> str:
+        """The method's warning about these numbers; "" if it has none."""
+        return str(self.table["caveat"].iloc[0]) if "caveat" in self.table else ""
+
+    @property
     def n_hits(self) -> int:
         return int(self.table["significant"].sum())
 
     @property
     def n_up(self) -> int:
-        return int((self.table["significant"] & (self.table["diff"] > 0)).sum())
+        return int((self.table["significant"] & (self.table["direction"] > 0)).sum())
 
     @property
     def n_down(self) -> int:
-        return int((self.table["significant"] & (self.table["diff"] < 0)).sum())
+        return int((self.table["significant"] & (self.table["direction"] < 0)).sum())
 
 
 def is_informative(tests: pd.DataFrame) -> pd.Series:
@@ -61,7 +67,7 @@ def is_informative(tests: pd.DataFrame) -> pd.Series:
     tested = tests["pval"].notna()
     if "n_obs_first" not in tests:
         return tested
-    return tested & (tests["n_obs_first"] + tests["n_obs_second"] != 0)
+    return tested & (tests["n_obs_first"] + tests["n_obs_second"] != 0) | tested & (tests["n_first"] == 0)
 
 
 def call_hits(comparison: Comparison, tests: pd.DataFrame, thresholds: Thresholds) -> Hits:
@@ -74,9 +80,16 @@ def call_hits(comparison: Comparison, tests: pd.DataFrame, thresholds: Threshold
         informative=is_informative(tests),
     )
     tested = tests["pval"].notna().to_numpy()
-    name = corrected.name
+    name, adjusted = corrected.name, corrected.adjusted
+    if "fdr" in tests and thresholds.correction == "BH":
+        # ProtRank's own rule is Benjamini-Hochberg stopped at the first failure, so never less strict.
+        name, adjusted = "ProtRank's FDR", np.maximum(adjusted, tests["fdr"].to_numpy())
     if thresholds.cutoff:
         name += f", |log2 fold change| ≥ {thresholds.cutoff:g}"
-    table = tests.assign(adj_pval=corrected.adjusted, significant=corrected.adjusted <= thresholds.fdr)
+    table = tests.assign(adj_pval=adjusted, significant=adjusted <= thresholds.fdr)
+    if "verdict" in tests:
+        staged = stagewise(table if "log_odds_ratio" in table else table.drop(columns="diff"), thresholds.fdr)
+        table = staged.reindex(columns=table.columns)
+        table["verdict"] = table["verdict"].replace("", "differs").where(table["significant"], "")
     removed = float(np.sum(tested & ~passes) / max(tested.sum(), 1))
     return Hits(comparison, thresholds, table, name, corrected.pi0, removed)

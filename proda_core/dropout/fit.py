@@ -139,8 +139,7 @@ class ProdaFit:
         DataFrame
             One row per feature; docs/python.md describes the columns.
         """
-        if method not in ("lr", "classic"):
-            raise InputError(f"The test method {method!r} is neither 'lr' nor 'classic'.")
+        _check_method(method)
         if not 0 < confidence_level < 1:
             raise InputError("The confidence level must lie between 0 and 1, such as 0.95.")
         adjust_pvalues(np.ones(1), pval_adjust_method)  # a misspelt method should not cost the wait
@@ -201,15 +200,19 @@ class ProdaFit:
         refined, deferred = RefinedFit.of(data, self._refined.hyper), DeferredClassicFit(data, self._deferred)
         return replace(self, abundances=frame, design=design, _refined=refined, _deferred=deferred)
 
-    def distances(self, by_sample: bool = True, blind: bool = True) -> Distances:
+    def distances(
+        self, by_sample: bool = True, blind: bool = True, *, method: TestMethod = "classic"
+    ) -> Distances:
         """Euclidean distances between samples, or between features, with the uncertainty due to gaps.
 
         With `blind`, gaps are described by a fit that ignores the design, so that they cannot pull the
-        samples of a group together.
+        samples of a group together. `method` says whose dropout curves and priors describe them.
         """
-        classic, values = self._classic, self._classic.data.values
+        _check_method(method)
+        data, values = self._refined.data, self._refined.data.values
         if blind:
-            classic = ClassicFit.of(Data.of(values, np.ones((values.shape[1], 1))), classic.hyper)
+            data = Data.of(values, np.ones((values.shape[1], 1)))
+        classic = ClassicFit.of(data, self.lr_hyper_parameters if method == "lr" else self.hyper_parameters)
         cell, gap = classic.data.cells.of_sample, np.isnan(values)
         means = np.where(gap, classic.estimates.fitted[:, cell], values)
         variances = np.where(gap, classic.estimates.fitted_variance[:, cell], 0.0)
@@ -257,3 +260,8 @@ class ProdaFit:
                 f"Typical standard deviation between replicates: {hyper.variance_prior_scale**0.5:.2f}"
             )
         return "\n".join([*lines, *self.notices])
+
+
+def _check_method(method: str) -> None:
+    if method not in ("lr", "classic"):
+        raise InputError(f"The method {method!r} is neither 'lr' nor 'classic'.")

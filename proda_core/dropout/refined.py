@@ -66,7 +66,7 @@ class RefinedFit:
 
         def fit_block(index: int) -> Mode:
             block = data.blocks[index]
-            chosen = np.flatnonzero((block.n_obs > 1) & ~_lacks_noise(block.residual, hyper))
+            chosen = np.flatnonzero(is_fittable(block.n_obs, block.residual, hyper))
             likelihood = refined_likelihood(data, hyper, index, chosen)
             fitted, log_variance = cold_start(likelihood.base)
             start = with_offset(fitted, np.zeros(len(chosen)))
@@ -113,7 +113,7 @@ class RefinedFit:
                 reasons.NEVER_SEEN: block.n_obs == 0,
                 reasons.NOT_SEEN_HERE: n_compared == 0,
                 reasons.SEEN_ONCE: n_compared == 1,
-                reasons.NO_SCATTER: _lacks_noise(block.residual, self.hyper),
+                reasons.NO_SCATTER: ~is_fittable(block.n_obs, block.residual, self.hyper),
             }
             reason = np.select(
                 list(causes.values()), np.array(list(causes), dtype=object), reasons.NOT_CONVERGED
@@ -181,8 +181,9 @@ def _joint_columns(test: RatioTest) -> Columns:
     }
 
 
-def _lacks_noise(residual: np.ndarray, hyper: RefinedHyperParameters) -> np.ndarray:
-    return (residual < EXACT_FIT) & np.isnan(hyper.variance_prior_scale)
+def is_fittable(n_obs: np.ndarray, residual: np.ndarray, hyper: RefinedHyperParameters) -> np.ndarray:
+    """Measured twice, and with either scatter of its own or a prior to tell its variance."""
+    return (n_obs > 1) & ((residual >= EXACT_FIT) | ~np.isnan(hyper.variance_prior_scale))
 
 
 def _affected_cells(restriction: Restriction) -> np.ndarray:

@@ -1,37 +1,70 @@
 """What the dropout model learnt."""
 
+from typing import Any
+
 import holoviews as hv
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from proda_app.plots import style
-from proda_core import ProdaFit, dropout_probability
+from proda_core import dropout_probability
+
+_MOST_CURVES = 100
+_MOST_POINTS = 4000
 
 
-def dropout_curves(fit: ProdaFit, groups: pd.Series) -> hv.Overlay:
-    """Each sample's chance of a gap against the true intensity, over a histogram of the measured values."""
-    values = fit.abundances.to_numpy()
-    low, high = float(np.nanmin(values)), float(np.nanmax(values))
-    counts, edges = np.histogram(values, 50, (low, high))
-    x = np.linspace(low - 3, high, 120)
-    measured = hv.Histogram((edges, 55 * counts / counts.max()), label="Measured values")
-    layers = [style.fill(measured, style.PALE)]
-    hyper, colors = fit.hyper_parameters, style.group_colors(groups)
-    curves = zip(groups.items(), hyper.dropout_curve_position, hyper.dropout_curve_scale, strict=True)
-    by_group: dict[str, list[dict[str, object]]] = {}
-    for (sample, group), position, scale in curves:
-        if np.isfinite(position):
-            chance = 100 * dropout_probability(x, position, scale)
-            by_group.setdefault(group, []).append({"x": x, "y": chance, "sample": sample})
-    for group, paths in by_group.items():
-        lines = style.line(hv.Contours(paths, vdims="sample"), colors[group], alpha=0.8)
-        key = style.line(hv.Curve([(np.nan, np.nan)], label=group), colors[group])
-        layers += [style.hover(lines, ("Sample", "@sample")), key]
+def dropout_curves(curves: pd.DataFrame, gap_rates: pd.DataFrame, groups: pd.Series) -> hv.Overlay:
+    """Each sample's chance of a gap against the intensity, over the shares of gaps that it really has."""
+    curves = curves.dropna()
+    curves = curves.iloc[:: -(-len(curves) // _MOST_CURVES) or 1]
+    span = pd.concat([gap_rates["intensity"], curves["position"]])
+    x, colors, layers = np.linspace(span.min() - 2, span.max() + 1, 80), style.group_colors(groups), []
+    for group, members in curves.groupby(groups[curves.index], sort=False):
+        paths = [
+            {
+                "x": x,
+                "y": 100 * (floor + (1 - floor) * dropout_probability(x, position, scale)),
+                "sample": name,
+            }
+            for name, position, scale, floor in members[["position", "scale", "floor"]].itertuples()
+        ]
+        rates = gap_rates[gap_rates["sample"].isin(members.index)]
+        points = hv.Points((rates["intensity"], 100 * rates["share"]), label=group)
+        lines = style.line(hv.Contours(paths, vdims="sample"), colors[group], width=1.5, alpha=0.7)
+        layers += [
+            style.dots(points, colors[group], size=4, alpha=0.6),
+            style.hover(lines, ("Sample", "@sample")),
+        ]
+    axes: dict[str, Any] = {"xlim": (x[0], x[-1]), "ylim": (-2, 102)}
     return style.figure(
-        layers,
-        "True log2 intensity",
-        "Chance of a gap (%)",
-        legend="top_right",
-        xlim=(x[0], x[-1]),
-        ylim=(0, 102),
+        layers, "log2 intensity in the replicates", "Chance of a gap (%)", legend="top_right", **axes
+    )
+
+
+def location_prior(levels: pd.Series, priors: pd.Series) -> hv.Overlay:
+    """The Student t prior over the histogram of the features' mean measurements."""
+    density, edges = np.histogram(levels, 40, density=True)
+    x = np.linspace(edges[0] - 2, edges[-1] + 1, 150)
+    prior = stats.t(
+        priors["location_prior_df"], priors["location_prior_mean"], priors["location_prior_scale"] ** 0.5
+    )
+    layers = [
+        style.fill(hv.Histogram((edges, density), label="Measured"), style.GREY, alpha=0.6),
+        style.line(hv.Curve((x, prior.pdf(x)), label="Prior"), style.BLUE),
+    ]
+    return style.figure(layers, "Mean log2 intensity", "Density", legend="top_right")
+
+
+def variance_prior(noise: pd.DataFrame) -> hv.Overlay:
+    """Each feature's standard deviation against its intensity, with the one that the prior expects."""
+    noise = noise[noise["sd"] > 0].sort_values("level")
+    noise = noise.iloc[:: -(-len(noise) // _MOST_POINTS) or 1]
+    layers = [
+        style.dots(hv.Points((noise["level"], noise["sd"]), label="Measured"), style.GREY, size=3, alpha=0.4),
+        style.line(hv.Curve((noise["level"], noise["prior_sd"]), label="Prior"), style.BLUE),
+    ]
+    top = 1.1 * max(noise["sd"].quantile(0.99), noise["prior_sd"].max())
+    return style.figure(
+        layers, "Mean log2 intensity", "SD between replicates", legend="top_right", ylim=(0, top)
     )

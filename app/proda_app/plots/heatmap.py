@@ -72,8 +72,11 @@ def heat_map(
         top += 0.16 * n_rows
     axes: dict[str, Any] = {"xlim": (0, n_columns), "ylim": (0, top), "xrotation": 60 if n_columns > 3 else 0}
     axes |= {"xticks": ticks(values.columns, 0.5), "yticks": ticks(values.index[::-1], 0.5)}
+    size = "9px" if max(values.shape) > 16 else "11px"
     plot = style.figure(layers, xlabel, ylabel, **axes)
-    return style.styled(plot, bokeh={"show_grid": False}, matplotlib={"aspect": 1.2})
+    return style.styled(
+        plot, bokeh={"show_grid": False, "fontsize": {"ticks": size}}, matplotlib={"aspect": 1.2}
+    )
 
 
 def ticks(names: Iterable[Any], start: float = 0.0) -> list[tuple[float, str]]:

@@ -91,6 +91,7 @@ def figure(
     shared = {"xlabel": xlabel, "ylabel": ylabel, "show_legend": bool(legend), "show_title": False, **axes}
     bokeh = {
         "responsive": True,
+        "fontsize": {"ticks": "11px"},
         "shared_axes": False,
         "show_grid": True,
         "gridstyle": {"grid_line_color": "#eef1f4"},
@@ -101,7 +102,8 @@ def figure(
         "legend_cols": columns,
         "hooks": [_polish],
     }
-    return styled(hv.Overlay(list(layers)), bokeh=shared | bokeh, matplotlib=shared | {"fig_size": 150})
+    overlay = layers if isinstance(layers, hv.DynamicMap) else hv.Overlay(list(layers))
+    return styled(overlay, bokeh=shared | bokeh, matplotlib=shared | {"fig_size": 150})
 
 
 def _polish(plot: Any, _: Any) -> None:
@@ -113,7 +115,6 @@ def _polish(plot: Any, _: Any) -> None:
         axis.update(
             axis_label_text_font_style="normal",
             axis_label_text_font_size="12px",
-            major_label_text_font_size="11px",
             axis_line_color=GREY,
             major_tick_line_color=GREY,
             minor_tick_line_color=None,

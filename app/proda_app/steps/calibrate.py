@@ -1,6 +1,8 @@
 """Calibrate: can the p-values be trusted, and which correction suits them?"""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -11,6 +13,8 @@ from proda_app.state import TEST
 from proda_app.steps import shared_controls
 from proda_app.steps.base import Step
 from proda_app.steps.calibration_views import VIEWS, Evidence
+from proda_app.steps.pages import Pager, message_card
+from proda_app.steps.trial import TrialPanel
 from proda_core import InputError
 from proda_core.analysis import Hits, is_informative, to_tsv
 from proda_core.calibration import CORRECTION_NAMES, Verdict, cutoff_warning, diagnose, estimate_all
@@ -31,33 +35,32 @@ class CalibrateStep(Step):
         self._note = text.pane(margin=(4, 0))
         self._verdict = text.pane()
         self._advice = widgets.button("", self._follow_advice, align="center", width=190)
-        self._plots = widgets.side_by_side()
-        self._view = mui.RadioButtonGroup(
-            options=list(VIEWS),
-            value=next(iter(VIEWS)),
-            size="small",
-            variant="outlined",
+        self._pager, self._trial = Pager(self.state), TrialPanel(self.state)
+        self._judgement = pn.Row(
+            self._verdict,
+            self._advice,
+            sizing_mode="stretch_width",
             margin=0,
-            sx={"& button": {"whiteSpace": "nowrap", "padding": "4px 14px"}},
+            styles={"gap": "12px", "flex": "none"},
         )
-        self._view.param.watch(lambda _: self.refresh(), "value")
 
     def refresh(self) -> None:
         state, hits = self.state, self.state.calibrated
         source = state.external and (id(state.external.table), state.external.column)
         if self.changed("layout", source, hits is None):
             self.controls[:] = self._controls(hits) if hits else []
-            self.content[:] = self._content() if hits else [self._invitation()]
+            parts = [self._pager.switch, self._judgement, self._pager.body]
+            self.content[:] = parts if hits else [self._invitation()]
         if hits is None:
             return
         self._show_correction(hits)
-        if self.changed("plots", hits, self._view.value):
+        if self.changed("plots", hits):
             try:
                 self._judge(hits)
             except InputError as error:
                 self._verdict.object = text.banner("warning", str(error), lead="No verdict.")
                 self._advice.visible = False
-                self._plots.clear()
+                self._pager.offer({})
 
     def _judge(self, hits: Hits) -> None:
         pvalues = hits.informative["pval"]
@@ -70,20 +73,20 @@ class CalibrateStep(Step):
             fold_changes = {
                 comparison.name: tests["diff"][is_informative(tests)] for comparison, tests in pairs
             }
-        self._plots[:] = VIEWS[self._view.value](Evidence(hits, self._estimates, fold_changes))
+        evidence = Evidence(hits, self._estimates, fold_changes)
+        pages = {name: partial(self._page, view, evidence) for name, view in VIEWS.items()}
+        if not any(changes.notna().any() for changes in fold_changes.values()):
+            del pages["Fold changes"]
+        if self.state.external is None:
+            pages["Which method to trust?"] = partial(self._page, None, evidence)
+        self._pager.offer(pages)
 
-    def _content(self) -> list[Any]:
-        widgets.show(
-            self._view, options=list(VIEWS)[: -1 if self.state.external else None], value=next(iter(VIEWS))
-        )
-        verdict = pn.Row(
-            self._verdict,
-            self._advice,
-            sizing_mode="stretch_width",
-            margin=0,
-            styles={"gap": "12px", "flex": "none"},
-        )
-        return [verdict, self._view, self._plots]
+    def _page(self, view: Callable[[Evidence], list[Any]] | None, evidence: Evidence) -> list[Any]:
+        self._judgement.visible = view is not None
+        if view is not None:
+            return view(evidence)
+        self._trial.refresh()
+        return [self._trial.layout]
 
     def _controls(self, hits: Hits) -> list[Any]:
         state, external, thresholds = self.state, self.state.external, hits.thresholds
@@ -151,16 +154,8 @@ class CalibrateStep(Step):
 
     def _invitation(self) -> Any:
         own = "Your own analysis appears here once the Test step is done. " if self.state.results else ""
-        introduction = text.pane(
-            text.heading("Check p-values from another tool"),
-            text.hint(f"{own}Give the unadjusted p-values of all the tests, not only of the hits."),
-            margin=(0, 0, 8, 0),
-        )
-        return widgets.card(
-            pn.VSpacer(),
-            pn.Column(introduction, *self._external_inputs(), width=460, align="center"),
-            pn.VSpacer(),
-        )
+        words = f"{own}Give the unadjusted p-values of all the tests, not only of the hits."
+        return message_card("Check p-values from another tool", words, *self._external_inputs())
 
     async def _choose_correction(self, key: str) -> None:
         await self.state.change_calibration(

@@ -1,10 +1,10 @@
 """The searchable table of one comparison."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import panel as pn
 import panel_material_ui as mui
 from bokeh.models.widgets.tables import NumberFormatter, ScientificFormatter
 
@@ -13,18 +13,28 @@ from proda_app.plots.volcano import display_names
 from proda_core.analysis import Hits
 
 _VIEWS = {"all": "All", "hits": "Hits", "one_group": "Seen in one group only", "untested": "Not tested"}
+_METHOD_TITLES = {
+    "directions": "Direction in each set",
+    "log_odds_ratio": "log odds ratio",
+    "intensity_pval": "Abundance p-value",
+    "count_pval": "Detection p-value",
+    "n_peptides": "Peptides",
+}
 
 
 def readable_rows(hits: Hits) -> pd.DataFrame:
     """The results in words, with the smallest p-values first."""
-    table, comparison = hits.table.sort_values("pval", kind="stable"), hits.comparison
-    result = np.where(table["significant"], np.where(table["diff"] > 0, comparison.up, comparison.down), "")
+    table = hits.table.sort_values("rank" if "rank" in hits.table else "pval", kind="stable")
+    words = {1: hits.comparison.up, -1: hits.comparison.down, 0: "differs"}
+    result = table["direction"].map(words).where(table["significant"], "")
     estimated = np.where(
         table["one_group_only"], "Seen in one group only: the fold change is an estimate", ""
     )
     rows = {
         "label": display_names(table),
-        "result": np.where(table["pval"].isna(), "not tested", result),
+        **{column: table[column] for column in ("rank",) if column in table},
+        "result": result.where(table["pval"].notna(), "no FDR" if "rank" in table else "not tested"),
+        **({"verdict": table["verdict"].str.removeprefix("differs in ")} if "verdict" in table else {}),
         "diff": table["diff"],
         "adj_pval": table["adj_pval"],
         "seen_first": table["n_obs_first"].astype(str) + " of " + table["n_first"].astype(str),
@@ -32,7 +42,7 @@ def readable_rows(hits: Hits) -> pd.DataFrame:
         "note": table["reason"].where(table["reason"] != "", estimated),
         **{
             column: table[column]
-            for column in ("pval", "ci_low", "ci_high", "description")
+            for column in ("pval", "ci_low", "ci_high", *_METHOD_TITLES, "description")
             if column in table
         },
         "id": table["name"].astype(str),
@@ -40,7 +50,9 @@ def readable_rows(hits: Hits) -> pd.DataFrame:
     frame = pd.DataFrame(rows)
     for side in "first", "second":
         frame.loc[table["one_group_only"] & (table[f"n_obs_{side}"] == 0), f"seen_{side}"] += " ▲"
-    return frame
+    if not table["n_first"].any():
+        frame = frame.drop(columns=["seen_first", "seen_second"])
+    return frame.drop(columns=[name for name in ("diff", "ci_low", "ci_high") if frame[name].isna().all()])
 
 
 def matching_rows(hits: Hits, view: str, search: str) -> pd.Series:
@@ -63,20 +75,23 @@ def matching_rows(hits: Hits, view: str, search: str) -> pd.Series:
 
 
 class HitTable:
-    """Only the page on show is sent to the browser; sorting and searching happen here."""
+    """Only the page on show is sent to the browser; sorting and searching happen here.
 
-    def __init__(self, hits: Hits, noun: str) -> None:
+    `chosen` is told the rows of the results that were clicked or searched for.
+    """
+
+    def __init__(self, hits: Hits, noun: str, chosen: Callable[[list[int]], None]) -> None:
+        self._chosen, self._quiet = chosen, False
         self._hits, self._rows = hits, readable_rows(hits)
         self._search = mui.TextInput(
             label="Search",
             placeholder="Gene, name or id",
             size="small",
-            sizing_mode="stretch_width",
-            margin=0,
+            **widgets.FIELD,
             sx={"& input": {"padding": "6px 12px"}},
         )
         self._view = mui.Select(
-            label="Show", options=widgets.by_words(_VIEWS), value="all", size="small", width=210, margin=0
+            label="Show", options=widgets.by_words(_VIEWS), value="all", size="small", **widgets.FIELD
         )
         self._search.param.watch(self._filter, "value_input")
         self._view.param.watch(self._filter, "value")
@@ -94,14 +109,17 @@ class HitTable:
             "ci_high": "95% interval to",
             "description": "Description",
             "id": "Id",
-        }
+            "rank": "Rank",
+            "verdict": "Differs in",
+        } | _METHOD_TITLES
         formatters: dict[str, Any] = {
-            name: NumberFormatter(format="+0.00", nan_format="–") for name in ("diff", "ci_low", "ci_high")
+            name: NumberFormatter(format="+0.00", nan_format="–")
+            for name in ("diff", "ci_low", "ci_high", "log_odds_ratio")
         }
         # The precision counts decimals, so anything below 0.01 needs an exponent, or it would show as 0.
         formatters |= {
             name: ScientificFormatter(precision=3, power_limit_low=-2, nan_format="–")
-            for name in ("adj_pval", "pval")
+            for name in ("adj_pval", "pval", "intensity_pval", "count_pval")
         }
         widths = {
             "label": 92,
@@ -120,18 +138,49 @@ class HitTable:
             formatters=formatters,
             widths=widths,
             pagination="remote",
-            page_size=50,
+            page_size=None,
+            initial_page_size=6,
+            selectable=1,
             configuration={"columnDefaults": {"headerWordWrap": True}, "paginationButtonCount": 3},
         )
-        filters = pn.Row(
-            self._search, self._view, sizing_mode="stretch_width", margin=(4, 0, 0, 0), styles={"gap": "10px"}
-        )
-        self.card = widgets.card(filters, self._table, grow=1.15)
+        self._table.param.watch(self._selected, "selection")
+        self.filters = [self._search, self._view]
+        self.card = widgets.card(self._table, grow=1.0)
+
+    @property
+    def first(self) -> int:
+        return int(self._rows.index[0])
 
     def update(self, hits: Hits) -> None:
         self._hits, self._rows = hits, readable_rows(hits)
-        self._filter()
+        self._show()
+
+    def show_view(self, view: str) -> None:
+        self._view.value = view
+
+    def reveal(self, row: int) -> None:
+        """Turn to the page of `row` and select it, clearing a filter that hides it."""
+        self._quiet = True
+        try:
+            if row not in self._table.value.index:
+                self._search.param.update(value="", value_input="")
+                self._view.value = "all"
+                self._show()
+            size = self._table.page_size or self._table.initial_page_size
+            page = self._table.current_view.index.get_loc(row) // size + 1
+            self._table.param.update(page=page, selection=[self._table.value.index.get_loc(row)])
+        finally:
+            self._quiet = False
+
+    def _selected(self, event: Any) -> None:
+        if event.new and not self._quiet:
+            self._chosen([self._table.value.index[event.new[-1]]])
 
     def _filter(self, *_: Any) -> None:
-        chosen = matching_rows(self._hits, self._view.value, self._search.value_input or "")
-        self._table.param.update(value=self._rows[chosen[self._rows.index]], page=1)
+        if not self._quiet:
+            self._show()
+            self._chosen(list(self._table.value.index) if (self._search.value_input or "").strip() else [])
+
+    def _show(self) -> None:
+        matching = matching_rows(self._hits, self._view.value, self._search.value_input or "")
+        self._table.param.update(value=self._rows[matching[self._rows.index]], page=1, selection=[])

@@ -1,0 +1,86 @@
+"""One feature: its measurements, its gaps, and the estimate."""
+
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+import pandas as pd
+
+from proda_app.plots import style
+from proda_app.plots.heatmap import heat_map, ticks
+from proda_core.analysis import Results
+from proda_core.preprocess.peptides import protein_of_peptides
+
+
+def feature_plot(values: pd.Series, groups: pd.Series, sides: np.ndarray, row: pd.Series) -> hv.Overlay:
+    """`values` by group, with gaps on a shelf below, and to the right the fold change in the results' `row`.
+
+    The estimate starts from the mean measurement on the minus side of the comparison, or on the plus side
+    if the other was never seen.
+    """
+    groups, colors = groups[values.index], style.group_colors(groups)
+    levels = list(dict.fromkeys(groups))
+    within, size = groups.groupby(groups).cumcount(), groups.map(groups.value_counts())
+    x = groups.map(levels.index).astype(float) + (within - (size - 1) / 2) * np.minimum(0.13, 0.6 / size)
+    frame = pd.DataFrame({"x": x, "y": values, "sample": values.index.map(str), "shade": groups.map(colors)})
+
+    baseline, sign = values[sides < 0].mean(), 1
+    if np.isnan(baseline):
+        baseline, sign = values[sides > 0].mean(), -1
+    estimate, *interval = baseline + sign * row[["diff", "ci_low", "ci_high"]].to_numpy(dtype=float)
+    shown = np.array([*values, estimate, *interval])
+    shown = shown[np.isfinite(shown)] if values.notna().any() else np.array([0.0])
+    span = max(np.ptp(shown), 1.0)
+    shelf, top = shown.min() - 0.2 * span, shown.max() + 0.08 * span
+
+    measured = style.dots(hv.Points(frame.dropna(), ["x", "y"], ["sample", "shade"]), "shade", size=8)
+    gaps = hv.Points(frame[values.isna()].assign(y=shelf), ["x", "y"], ["sample", "shade"])
+    crosses = {"color": "shade"}
+    gaps = style.styled(
+        gaps,
+        bokeh=crosses | {"marker": "x", "size": 8, "line_width": 2},
+        matplotlib=crosses | {"marker": "X", "s": 30},
+    )
+    right = len(levels) - 0.4 + np.isfinite(estimate)
+    layers = [
+        style.fill(
+            hv.Rectangles([(-0.6, shelf - 0.09 * span, right, shelf + 0.09 * span)]), style.PALE, alpha=0.6
+        ),
+        style.hover(measured, ("Sample", "@sample"), ("log2 intensity", "@y{0.00}")),
+        style.hover(gaps, ("Gap in", "@sample")),
+    ]
+    if np.isfinite(estimate):
+        at, ends = len(levels), np.clip(interval, shelf + 0.09 * span, top)
+        layers += [
+            style.line(hv.Curve([(-0.6, baseline), (right, baseline)]), style.GREY, width=1, dashed=True),
+            style.line(hv.Curve([(at, ends[0]), (at, ends[1])]), style.INK),
+            style.dots(
+                hv.Points([(at, estimate)]), style.INK, size=9, alpha=1, triangle=bool(row["one_group_only"])
+            ),
+        ]
+        levels.append("estimate")
+    axes: dict[str, Any] = {
+        "xlim": (-0.6, right),
+        "ylim": (shelf - 0.09 * span, top),
+        "xrotation": 45 if len(levels) > 6 else 0,
+    }
+    return style.figure(layers, "", "log2 intensity", xticks=ticks(levels), **axes)
+
+
+def has_peptides(results: Results) -> bool:
+    return results.fitted.features.level == "protein" and results.table.level != "protein"
+
+
+def peptide_plot(results: Results, protein: str) -> hv.Overlay:
+    """The protein's peptides across the samples, the brightest on top."""
+    values = results.fitted.details.get("peptides", results.prepared.normalized.intensities)
+    proteins = protein_of_peptides(results.table).reindex(values.index)
+    groups = results.groups[values.columns]
+    values = values[proteins == protein][
+        groups.groupby(groups, sort=False).ngroup().sort_values(kind="stable").index
+    ]
+    if values.notna().any(axis=None):
+        values = values.loc[values.mean(axis=1).dropna().sort_values(ascending=False).index]
+    return heat_map(
+        values, "log2 intensity", column_colors=groups.map(style.group_colors(results.groups)).to_dict()
+    )

@@ -1,0 +1,54 @@
+"""Putting similar samples and features side by side."""
+
+import numpy as np
+import pandas as pd
+from scipy.cluster import hierarchy
+from scipy.spatial.distance import pdist, squareform
+
+from proda_core.analysis.hits import Hits
+
+
+def cluster(distances: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
+    """The leaf order and the average-linkage tree of a square matrix of distances."""
+    if len(distances) < 2:
+        return np.arange(len(distances)), None
+    tree = hierarchy.linkage(
+        squareform(distances, checks=False), "average", optimal_ordering=len(distances) <= 200
+    )
+    return hierarchy.leaves_list(tree), tree
+
+
+def scale_to_plane(distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Classical scaling: points (n, 2), and the share of the spread that each axis shows."""
+    squares = distances**2
+    values, vectors = np.linalg.eigh(
+        (squares.mean(axis=0) + squares.mean(axis=1)[:, None] - squares.mean() - squares) / 2
+    )
+    values, vectors = np.maximum(values[::-1], 0), vectors[:, :-3:-1]
+    vectors = vectors * np.where(vectors[0] > 0, -1, 1)  # the sign is arbitrary, so fix it
+    return vectors * np.sqrt(values[:2]), values[:2] / (values.sum() or 1)
+
+
+def misplaced_samples(distances: pd.DataFrame, groups: pd.Series) -> list[str]:
+    """The samples that lie nearer to another group, on average, than to their own replicates."""
+    others = distances.mask(np.eye(len(distances), dtype=bool))
+    means = others.groupby(groups[distances.index]).mean()
+    return [name for name in distances if means.at[groups[name], name] > means[name].min()]
+
+
+def clustered_hits(
+    hits: Hits, intensities: pd.DataFrame, most: int
+) -> tuple[pd.DataFrame, np.ndarray | None]:
+    """The strongest hits' values around their own means, clustered both ways, and the samples' tree.
+
+    Gaps stay NaN. Only for the ordering does a gap count as a little below the feature's lowest value.
+    """
+    names = hits.table[hits.table["significant"]].nsmallest(most, "pval")["name"]
+    values = intensities.loc[names].dropna(how="all")
+    if values.empty:
+        return values, None
+    low = values.where(values.notna(), values.min(axis=1) - 1, axis=0).to_numpy()
+    centred = low - low.mean(axis=1, keepdims=True)
+    rows, _ = cluster(squareform(pdist(centred / np.maximum(centred.std(axis=1, keepdims=True), 1e-9))))
+    columns, tree = cluster(squareform(pdist(centred.T)))
+    return values.sub(values.mean(axis=1), axis=0).iloc[rows, columns], tree

@@ -1,0 +1,18 @@
+"""The statistical methods on offer. One joins by adding a `Method` to `METHODS`."""
+
+from proda_core.analysis.methods.base import Fitted, Method, Option, resolve_options
+from proda_core.analysis.methods.baselines import BASELINE_METHODS
+from proda_core.analysis.methods.hurdle import HURDLE
+from proda_core.analysis.methods.proda import PRODA
+from proda_core.analysis.methods.protrank import PROTRANK
+from proda_core.errors import InputError, listing
+
+__all__ = ["METHODS", "Fitted", "Method", "Option", "find_method", "resolve_options"]
+
+METHODS = {"proda": PRODA, "hurdle": HURDLE, "protrank": PROTRANK, **BASELINE_METHODS}
+
+
+def find_method(key: str) -> Method:
+    if key not in METHODS:
+        raise InputError(f"There is no method called {key!r}. Choose from {listing(METHODS)}.")
+    return METHODS[key]

@@ -1,0 +1,128 @@
+"""proDA as a method of the analysis."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from proda_core.analysis.comparisons import Comparison
+from proda_core.analysis.experiment import Experiment
+from proda_core.analysis.methods.base import Fitted, Method, Option, contrast_of, with_shared_columns
+from proda_core.analysis.preparation import Prepared
+from proda_core.dropout import ProdaFit, fit_proda
+from proda_core.dropout.views import curve_table, gap_rates, noise_table, prior_table
+from proda_core.progress import Progress, portion
+
+# Distances cost the square of the samples, and beyond this no heat map of them can be read.
+_MOST_SAMPLES_FOR_DISTANCES = 300
+
+
+def _fit(prepared: Prepared, experiment: Experiment, options: dict[str, Any], progress: Progress) -> Fitted:
+    values = prepared.features.intensities
+    fit = fit_proda(
+        values, experiment.design, experiment.samples, **options, progress=portion(progress, 0, 0.8)
+    )
+    progress(0.8, "Describing the fit")
+    details = {
+        "curves": curve_table(fit),
+        "gap_rates": gap_rates(fit),
+        "priors": prior_table(fit),
+        "noise": noise_table(fit),
+    }
+    if values.shape[1] <= _MOST_SAMPLES_FOR_DISTANCES:
+        details["distances"] = fit.distances(method="lr").mean
+    converged = details["noise"]["converged"]
+    share = "all" if converged.all() else f"{converged.sum():,} of the"
+    summary = (
+        f"The fit converged for {share} {len(converged):,} {prepared.features.level}s "
+        "that have enough measurements."
+    )
+    return Fitted(fit, prepared.features, summary, fit.notices, details)
+
+
+def _test(fit: ProdaFit, comparison: Comparison, options: dict[str, Any], progress: Progress) -> pd.DataFrame:
+    tests, caveat = fit.test(contrast_of(comparison), **options, progress=progress), ""
+    if options["method"] == "classic":
+        unseen = (
+            np.where(tests["diff"] > 0, tests["n_obs_first"], tests["n_obs_second"]) == 0
+            if "diff" in tests
+            else False
+        )
+        if not fit.convergence.converged:
+            caveat = f"The classic fit had not settled after {fit.convergence.iterations} rounds: allow more."
+        elif (unseen & tests.get("one_group_only", False) & (tests["adj_pval"] <= 0.05)).any():
+            caveat = "The classic test calls some features higher where they were never seen."
+    return with_shared_columns(tests, caveat)
+
+
+def _describe(options: dict[str, Any]) -> str:
+    priors = [name for name in ("location", "variance") if options[f"moderate_{name}"]]
+    words = (
+        "Differential abundance was tested with the probabilistic dropout model proDA (Ahlmann-Eltze and "
+        "Anders 2020), which treats a missing value as evidence of low intensity; nothing was imputed. "
+        + (
+            f"Empirical Bayes priors moderated the {' and the '.join(priors)}. "
+            if priors
+            else "No priors were used. "
+        )
+    )
+    if options["method"] == "classic":
+        words += "P-values come from the Wald test, or for joint comparisons the F test, of the R package."
+    else:
+        words += (
+            "P-values come from a likelihood-ratio test that also allows for values missing at random and "
+            "for "
+            "feature-specific detectability. Features with fewer than two values in the compared groups "
+            "were not tested."
+        )
+    if options["alternative"] != "two-sided":
+        words += f" The test was one-sided ({options['alternative']})."
+    if options["min_fold_change"]:
+        words += (
+            " The null hypothesis was an absolute log2 fold change of at most "
+            f"{options['min_fold_change']:g}."
+        )
+    return words
+
+
+PRODA = Method(
+    "proDA",
+    "Learns how faint a protein must be to go missing in each sample, and uses every gap as evidence. "
+    "Nothing is imputed.",
+    _fit,
+    _test,
+    _describe,
+    references=(
+        "Ahlmann-Eltze C, Anders S (2020). proDA: probabilistic dropout analysis for identifying "
+        "differentially "
+        "abundant proteins in label-free mass spectrometry. bioRxiv, doi:10.1101/661496.",
+    ),
+    fit_options=(
+        Option("moderate_variance", "Share noise levels between proteins", True),
+        Option("moderate_location", "Expect typical intensities", True),
+        Option(
+            "max_iter", "Most rounds of the classic test", 20, "Raise it if that does not settle.", least=1
+        ),
+    ),
+    test_options=(
+        Option(
+            "min_fold_change",
+            "Minimum log2 fold change",
+            0.0,
+            "Tests for a change larger than this, with the FDR kept.",
+        ),
+        Option(
+            "alternative",
+            "Direction",
+            "two-sided",
+            choices={"two-sided": "Higher or lower", "greater": "Only higher", "less": "Only lower"},
+        ),
+        Option(
+            "method",
+            "Test",
+            "lr",
+            "Classic reproduces the R package.",
+            {"lr": "Likelihood ratio (recommended)", "classic": "Classic Wald test"},
+        ),
+    ),
+)
