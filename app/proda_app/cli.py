@@ -1,50 +1,29 @@
 """The command line: `proda` opens the wizard, `proda run` analyses a file."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+
+from proda_app.terminal import console, plain_errors, progress_bar
 
 if TYPE_CHECKING:
-    from proda_core import progress
-    from proda_core.analysis import Results
+    from proda_core import Table
+    from proda_core.analysis import SampleSheet
 
 # The statistics and Panel take seconds to import, so the commands import them: --help stays instant.
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
 
-def _console(*, stderr: bool = False) -> Console:
-    # Names from the user's files are text, never Rich markup.
-    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
+def _option(panel: str, help: str, *names: str) -> Any:
+    return typer.Option(*names, help=help, rich_help_panel=panel)
 
 
-@contextmanager
-def _plain_errors() -> Iterator[None]:
-    from proda_core import InputError
-
-    try:
-        yield
-    except (InputError, OSError) as error:
-        _console(stderr=True).print(f"Error: {error}", style="red")
-        raise typer.Exit(1) from None
-
-
-@contextmanager
-def _progress_bar() -> Iterator["progress.Progress"]:
-    columns = (
-        BarColumn(),
-        TaskProgressColumn(),
-        TimeRemainingColumn(),
-        TextColumn("{task.description}", markup=False),
-    )
-    console = _console(stderr=True)
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("", total=1)
-        yield lambda share, stage: bar.update(task, completed=share, description=stage)
+_read, _prepare, _design, _test = (
+    partial(_option, panel) for panel in ("Import", "Normalise", "Design", "Fit and test")
+)
 
 
 @app.callback(invoke_without_command=True)
@@ -57,7 +36,7 @@ def wizard(
     if context.invoked_subcommand is None:
         from proda_app.launcher import launch
 
-        with _plain_errors():
+        with plain_errors():
             launch(port, open_browser=browser)
 
 
@@ -65,59 +44,165 @@ def wizard(
 def run(
     table: Annotated[Path, typer.Argument(help="A search engine's output, or a matrix of intensities.")],
     out: Annotated[Path, typer.Option(help="The folder for the results.")],
-    samples: Annotated[
-        Path | None, typer.Option(help="A sample sheet. Default: guess from the names.")
+    format: Annotated[str | None, _read("Such as matrix or long. Default: detect it.")] = None,
+    level: Annotated[str | None, _read("protein, peptide or site.")] = None,
+    quantity: Annotated[str | None, _read("The columns to read, such as 'iBAQ'.")] = None,
+    scale: Annotated[str | None, _read("linear, log2 or log10. Default: detect it.")] = None,
+    id_column: Annotated[str | None, _read("The column that names the features.")] = None,
+    sample_column: Annotated[list[str] | None, _read("Read only this sample. May be repeated.")] = None,
+    run_column: Annotated[str | None, _read("The column of a long table that names the samples.")] = None,
+    protein_column: Annotated[str | None, _read("The column that names each peptide's protein.")] = None,
+    orientation: Annotated[str | None, _read("features_in_rows or samples_in_rows.")] = None,
+    decimal: Annotated[str | None, _read("The decimal mark: '.' or ','.")] = None,
+    sheet: Annotated[str | None, _read("The sheet of a workbook.")] = None,
+    encoding: Annotated[str | None, _read("Of a text file, such as cp1250.")] = None,
+    keep_flagged: Annotated[bool, _read("Keep decoys and all other flagged rows.", "--keep-flagged")] = False,
+    keep_contaminants: Annotated[bool, _read("Keep contaminants.", "--keep-contaminants")] = False,
+    drop_marked_ids: Annotated[
+        bool, _read("Drop REV__ and CON__ in a plain table.", "--drop-marked-ids")
+    ] = False,
+    max_q_value: Annotated[float, _read("The q-value cut of long reports; 1 turns it off.")] = 0.01,
+    min_localization: Annotated[float, _read("The least localisation probability of a site.")] = 0.0,
+    zero_is_missing: Annotated[bool, _read("Zero is a gap in log values too.", "--zero-is-missing")] = False,
+    normalization: Annotated[str, _prepare("median, quantile or none.")] = "median",
+    spike_in: Annotated[list[str] | None, _prepare("An id or gene to normalise on. May be repeated.")] = None,
+    leave_out: Annotated[list[str] | None, _prepare("A sample to leave out. May be repeated.")] = None,
+    min_detections: Annotated[int, _prepare("Drop features seen in fewer samples, of any group.")] = 0,
+    summary: Annotated[
+        str | None, _prepare("From peptides to proteins: maxlfq, median_polish or none.")
     ] = None,
-    design: Annotated[str | None, typer.Option(help="A formula, such as '~ condition + batch'.")] = None,
-    reference: Annotated[str | None, typer.Option(help="The group to compare the others with.")] = None,
+    samples: Annotated[Path | None, _design("A sample sheet. Default: guess from the names.")] = None,
+    group_column: Annotated[str | None, _design("The sheet's column of groups.")] = None,
+    reference: Annotated[str | None, _design("The group to compare the others with.")] = None,
+    paired_by: Annotated[str | None, _design("The column of subjects in a paired design.")] = None,
+    batch: Annotated[str | None, _design("The column of batches.")] = None,
+    covariate: Annotated[list[str] | None, _design("Another column to allow for. May be repeated.")] = None,
+    second_factor: Annotated[str | None, _design("A column to cross with the groups.")] = None,
+    second_reference: Annotated[str | None, _design("The baseline of the second factor.")] = None,
+    merge_by: Annotated[str | None, _design("The column that technical replicates share.")] = None,
+    category: Annotated[
+        list[str] | None, _design("A column whose numbers are names. May be repeated.")
+    ] = None,
+    design: Annotated[str | None, _design("A formula, such as '~ condition + batch'.")] = None,
+    compare: Annotated[str, _design("reference, pairs, rest, any, within or interaction.")] = "reference",
     contrast: Annotated[
-        list[str] | None, typer.Option(help="Such as 'conditionA - conditionB'. May be repeated.")
+        list[str] | None, _design("Such as 'conditionA - conditionB'. May be repeated.")
     ] = None,
-    method: Annotated[str, typer.Option(help="The statistical method.")] = "proda",
-    level: Annotated[str | None, typer.Option(help="protein, peptide or site.")] = None,
-    quantity: Annotated[str | None, typer.Option(help="The columns to read, such as 'iBAQ'.")] = None,
-    scale: Annotated[str | None, typer.Option(help="linear, log2 or log10. Default: detect it.")] = None,
-    normalize: Annotated[bool, typer.Option(help="Align the samples' medians.")] = True,
-    test: Annotated[str | None, typer.Option(help="lr (default), or classic to reproduce R.")] = None,
-    min_fold_change: Annotated[
-        float | None, typer.Option(help="Test for a log2 fold change larger than this.")
-    ] = None,
-    fdr: Annotated[float, typer.Option(help="The false discovery rate for calling hits.")] = 0.05,
+    fold_changes_only: Annotated[
+        bool, _design("No test, for data without replicates.", "--fold-changes-only")
+    ] = False,
+    method: Annotated[str, _test("The statistical method.")] = "proda",
+    test: Annotated[str | None, _test("lr (default), or classic to reproduce R.")] = None,
+    min_fold_change: Annotated[float | None, _test("Test for a log2 fold change larger than this.")] = None,
+    fdr: Annotated[float, _test("The false discovery rate for calling hits.")] = 0.05,
     correction: Annotated[
-        str, typer.Option(help="BH, a π0 estimator such as pounds, a value of π0, bky, holm, ...")
+        str, _test("BH, a π0 estimator such as pounds, a value of π0, bky, holm, ...")
     ] = "BH",
-    cutoff: Annotated[float, typer.Option(help="Filter on |log2 fold change|, keeping the FDR.")] = 0.0,
+    cutoff: Annotated[float, _test("Filter on |log2 fold change|, keeping the FDR.")] = 0.0,
 ) -> None:
     """Analyse TABLE and write results.tsv."""
-    from proda_core import analysis, read_samples
+    from proda_app import cli_output
+    from proda_core import InputError, analysis
+    from proda_core.analysis.experiment import model_columns
+    from proda_core.analysis.fold_changes import fold_changes, lacks_replicates
 
-    with _plain_errors():
+    with plain_errors():
         given = {"method": test, "min_fold_change": min_fold_change}
         options = {key: value for key, value in given.items() if value is not None}
         analysis.resolve_options(analysis.find_method(method).test_options, options)
-        thresholds = analysis.Thresholds(fdr, _number_or_name(correction), cutoff)
-        reading = analysis.Reading(level=level, quantity=quantity, scale=scale)
-        with _progress_bar() as report:
-            data = analysis.load(table, reading, report)
-        sheet = analysis.SampleSheet.from_frame(read_samples(samples, data)) if samples else None
+        if design and (covariate or second_factor or second_reference):
+            raise InputError("--design replaces --covariate and --second-factor. Put them into the formula.")
         settings = analysis.Settings(
-            reading,
-            analysis.Normalization("median" if normalize else "none"),
-            analysis.DesignChoices(sheet, reference=reference, formula=design),
+            analysis.Reading(
+                level=level,
+                quantity=quantity,
+                format=format,
+                id_column=id_column,
+                scale=scale,
+                sample_columns=tuple(sample_column) if sample_column else None,
+                orientation=orientation,
+                decimal=decimal,
+                sheet=sheet,
+                encoding=encoding,
+                keep_flagged=keep_flagged or (("contaminant",) if keep_contaminants else False),
+                drop_marked_ids=drop_marked_ids,
+                run_column=run_column,
+                protein_column=protein_column,
+                max_q_value=max_q_value,
+                min_localization=min_localization,
+                zero_is_missing=zero_is_missing,
+            ),
+            analysis.Normalization(
+                cast(Any, normalization),
+                tuple(spike_in or ()),
+                tuple(leave_out or ()),
+                min_detections,
+                cast(Any, summary),
+            ),
+            analysis.DesignChoices(
+                group_column=group_column,
+                reference=reference,
+                adjust_for=tuple(covariate or ()),
+                formula=design,
+                paired_by=paired_by,
+                batch=batch,
+                second_factor=second_factor,
+                second_reference=second_reference,
+                merge_by=merge_by,
+            ),
             analysis.ModelChoices(method),
-            analysis.ComparisonChoices(contrasts=tuple(contrast or ()), options=options),
-            thresholds,
+            analysis.ComparisonChoices(cast(Any, compare), tuple(contrast or ()), options),
+            analysis.Thresholds(fdr, _number_or_name(correction), cutoff),
         )
-        results = analysis.Results(data, settings)
-        _print_input(results, guessed=sheet is None and data.sample_info is None)
-        results = results.advance("comparisons")
-        _print_design(results)
-        out.mkdir(parents=True, exist_ok=True)  # an unwritable folder should not cost the wait
-        with _progress_bar() as report:
-            results = results.advance(progress=report)
-        files = analysis.write_results(results, out)
-    _print_outcome(results)
-    _console().print("Wrote " + " and ".join(map(str, files)))
+        with progress_bar() as report:
+            data = analysis.load(table, settings.reading, report)
+        rows = _sample_sheet(samples, data, leave_out or [], category or [])
+        results = analysis.Results(data, replace(settings, design=replace(settings.design, samples=rows)))
+        if design and not {paired_by, batch} <= {None, *model_columns(results.settings.design)}:
+            raise InputError("With --design, the columns of --paired-by and --batch must be in the formula.")
+        cli_output.print_input(results, guessed=samples is None and data.sample_info is None)
+        results = results.advance("runs")
+        cli_output.print_quality(results)
+        if fold_changes_only:
+            content, files = analysis.to_tsv(fold_changes(results)), [out / "fold_changes.tsv"]
+            out.mkdir(parents=True, exist_ok=True)
+            files[0].write_bytes(content)
+        else:
+            if lacks_replicates(results) and not design:
+                cli_output.warn(
+                    ["There is one sample in each group. --fold-changes-only does without a test."]
+                )
+            results = results.advance("comparisons")
+            cli_output.print_design(results)
+            out.mkdir(parents=True, exist_ok=True)  # an unwritable folder should not cost the wait
+            with progress_bar() as report:
+                results = results.advance(progress=report)
+            files = analysis.write_results(results, out)
+            cli_output.print_outcome(results)
+    console().print("Wrote " + " and ".join(map(str, files)))
+
+
+def _sample_sheet(
+    path: Path | None, table: "Table", left_out: list[str], categories: list[str]
+) -> "SampleSheet":
+    from proda_app import cli_output, wording
+    from proda_core import InputError
+    from proda_core.analysis import SampleSheet
+    from proda_core.analysis.experiment import guess_samples
+    from proda_core.errors import listing
+    from proda_core.tables import match_samples
+
+    if path is None:
+        sheet = SampleSheet.from_frame(guess_samples(table))
+    else:
+        match = match_samples(path, table)
+        match.require(set(table.intensities) - set(left_out), path.name, table.source)
+        cli_output.note(wording.sheet_notices(match))
+        cli_output.warn(match.warnings)
+        sheet = SampleSheet.from_frame(match.samples).for_samples(list(table.intensities))
+    if unknown := [name for name in categories if name not in sheet.columns]:
+        raise InputError(f"The sample table has no column {listing(unknown)}, only {listing(sheet.columns)}.")
+    return replace(sheet, numeric=tuple(name for name in sheet.numeric if name not in categories))
 
 
 def _number_or_name(text: str) -> str | float:
@@ -125,59 +210,6 @@ def _number_or_name(text: str) -> str | float:
         return float(text)
     except ValueError:
         return text
-
-
-def _warn(sentences: tuple[str, ...]) -> None:
-    for sentence in sentences:
-        _console(stderr=True).print(f"Warning: {sentence}", style="yellow")
-
-
-def _print_input(results: "Results", *, guessed: bool) -> None:
-    from proda_app.wording import dropped_rows, table_summary
-
-    console, table = _console(), results.table
-    console.print(table_summary(table), style="bold")
-    for line in [*dropped_rows(table), *table.notices]:
-        console.print(f"  {line}")
-    _warn(table.warnings)
-    if (results.groups != "").any():
-        console.print("Groups, guessed from the sample names:" if guessed else "Groups:", style="bold")
-        for group, members in results.groups.groupby(results.groups, sort=False):
-            role = " (reference)" if group == results.settings.design.reference else ""
-            console.print(f"  {group}{role}: {', '.join(members.index)}")
-
-
-def _print_design(results: "Results") -> None:
-    design = results.experiment.design
-    _console().print(f"Design: {design.formula}", style="bold")
-    for name in design.variables.columns.difference(list(design.factors)):
-        _warn((f"{name!r} is treated as a quantity. If it names batches or subjects, write them as text.",))
-
-
-def _print_outcome(results: "Results") -> None:
-    from proda_app.wording import hit_summary, percent
-    from proda_core import InputError
-    from proda_core.calibration import Grade, cutoff_warning, diagnose
-
-    console = _console()
-    console.print(results.fitted.summary)
-    _warn(results.fitted.warnings)
-    console.print(f"Hits at {percent(results.settings.thresholds.fdr)} FDR:", style="bold")
-    for index, comparison in enumerate(results.comparisons):
-        hits = results.hits(index)
-        console.print(f"  {comparison.name}: {hit_summary(hits)}, of {hits.n_tested:,} ({hits.correction})")
-        try:
-            findings = diagnose(hits.informative["pval"], pi0=hits.pi0).findings
-            concerns = [f"{f.grade.words}. {f.reason}" for f in findings if f.grade > Grade.GOOD][:1]
-        except InputError as error:
-            concerns = [str(error)]
-        _warn(
-            tuple(
-                f"{comparison.name}: {text}"
-                for text in [*concerns, cutoff_warning(hits.removed_share)]
-                if text
-            )
-        )
 
 
 def main() -> None:

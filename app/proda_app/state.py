@@ -2,7 +2,7 @@
 
 import logging
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -10,9 +10,12 @@ from typing import Any, TypeVar
 
 import param
 
+from proda_app import edits
+from proda_app.attempts import Attempt, carried_over, try_reading
 from proda_app.jobs import Cancelled, Job
-from proda_core import InputError, read_samples
+from proda_core import InputError
 from proda_core.analysis import (
+    ComparisonChoices,
     DesignChoices,
     ExternalPvalues,
     Hits,
@@ -23,12 +26,11 @@ from proda_core.analysis import (
     Settings,
     Stage,
     Thresholds,
-    load,
     read_pvalues,
 )
-from proda_core.analysis.experiment import with_defaults
+from proda_core.analysis.enrichment import GeneSets
 from proda_core.progress import Progress
-from proda_core.tables import Inspection, inspect_file
+from proda_core.tables import SampleMatch, match_samples
 
 T = TypeVar("T")
 STEP_NAMES = ("Import", "Normalise", "Design", "Fit", "Test", "Calibrate")
@@ -56,10 +58,14 @@ class Workbench(param.Parameterized):
     busy = param.Boolean(default=False)
     error = param.String(default="")
 
-    def __init__(self) -> None:
+    def __init__(self, *, local_files: bool = False) -> None:
         super().__init__()
+        self.local_files = local_files
         self.source: Path | None = None
-        self.inspection: Inspection | None = None
+        self.attempt: Attempt | None = None
+        self.sheet_match: SampleMatch | None = None
+        self.gene_sets: GeneSets | None = None
+        self._loaded: Attempt | None = None
         self._job: Job[Any] | None = None
         self._uploads: tempfile.TemporaryDirectory[str] | None = None
         self._seen: set[int] = set()
@@ -101,6 +107,7 @@ class Workbench(param.Parameterized):
     async def go(self, step: int) -> None:
         if 0 <= step < len(STEP_NAMES) and step != self.step and self.can_open(step):
             self.cancel()
+            self.attempt = self._loaded
             self.param.update(step=step, error="")
             await self.compute()
 
@@ -116,30 +123,52 @@ class Workbench(param.Parameterized):
 
     async def open_table(self, path: Path, reading: Reading | None = None) -> None:
         """Read a file. If it has the same samples as the last one, the choices made so far stay."""
-        reading = reading or Reading()
+        chosen = reading or Reading()
         with self.reporting():
-            table, inspection = await self.run_job(
-                lambda report: (load(path, reading, report), inspect_file(path))
+            attempt, table = await self.run_job(
+                lambda report: try_reading(path, chosen, report, self.attempt)
             )
-            settings = Settings(reading)
-            if self.results and self.results.table.intensities.columns.equals(table.intensities.columns):
-                settings = replace(self.results.settings, reading=reading)
-            else:
+            if table is None:
+                self.attempt, self.error = attempt, attempt.problem
+                return
+            settings = carried_over(self.results, table, chosen, same_file=path == self.source)
+            if settings is None:
                 self._seen.clear()
-            results = Results(table, settings)
-            self.source, self.inspection = path, inspection
+                self.sheet_match = None
+            results = Results(table, settings or Settings(chosen))
+            self.source, self.attempt, self._loaded = path, attempt, attempt
             self.param.update(external=None, comparison=0, results=results)
 
+    async def open_from_disk(self, path: str) -> None:
+        """Read a file where it lies. Only for a visitor who sits at the machine that serves the page."""
+        if self.local_files:
+            await self.open_table(Path(path))
+        else:
+            self.error = "This server does not open files from its own disk. Upload the file instead."
+
     async def reread(self, **choices: Any) -> None:
-        """Read the same file with other `Reading` choices."""
-        assert self.results is not None and self.source is not None
-        await self.open_table(self.source, replace(self.results.settings.reading, **choices))
+        """Read the file that was tried last with other `Reading` choices."""
+        assert self.attempt is not None
+        await self.open_table(self.attempt.path, self.attempt.reading_with(choices))
+
+    async def abandon_attempt(self) -> None:
+        """After a failed read, turn back to what is loaded."""
+        self.attempt, self.error = self._loaded, ""
 
     async def open_sample_sheet(self, path: Path) -> None:
+        """Samples that the sheet lacks stay blank, and `sheet_match` says which they are."""
         assert self.results is not None
         with self.reporting():
-            sheet = SampleSheet.from_frame(read_samples(path, self.results.table))
-            await self._apply(replace(self.results.settings, design=DesignChoices(sheet)))
+            table, settings = self.results.table, self.results.settings
+            match = match_samples(path, table)
+            if match.samples.index.empty:
+                match.require(table.intensities.columns, path.name, table.source)
+            if match.samples.columns.empty:
+                raise InputError(f"{path.name} has nothing but the samples' names. Add a column of groups.")
+            sheet = SampleSheet.from_frame(match.samples).for_samples(list(table.intensities))
+            self.sheet_match = match
+            comparisons = ComparisonChoices(options=settings.comparisons.options)
+            await self._apply(replace(settings, design=DesignChoices(sheet), comparisons=comparisons))
 
     async def open_pvalues(self, path: Path) -> None:
         with self.reporting():
@@ -161,19 +190,28 @@ class Workbench(param.Parameterized):
         comparisons = replace(settings.comparisons, options={})
         await self._apply(replace(settings, model=ModelChoices(key), comparisons=comparisons))
 
-    async def edit_sample(self, row: int, column: str, value: str) -> None:
+    async def leave_out(self, samples: Iterable[str]) -> None:
+        """Leave out exactly these samples; the others come back."""
         assert self.results is not None
-        design = self.results.settings.design
-        assert design.samples is not None
-        cells = list(design.samples.columns[column])
-        cells[row] = value.strip()
-        sheet = replace(design.samples, columns={**design.samples.columns, column: tuple(cells)})
-        # A reference that the visitor chose stays while it exists. A guessed one is guessed again.
-        guess = with_defaults(replace(design, reference=None), self.results.table).reference
-        keep = design.reference != guess and design.reference in sheet.columns.get(
-            design.group_column or "", ()
-        )
-        await self.change("design", samples=sheet, reference=design.reference if keep else None)
+        with self.reporting():
+            await self._apply(edits.leaving_out(self.results, tuple(samples)))
+
+    async def edit_sample(self, row: int, column: str, value: str) -> None:
+        """Change one cell of the sample sheet."""
+        assert self.results is not None
+        with self.reporting():
+            await self._apply(edits.with_cell(self.results, row, column, value))
+
+    async def add_column(self, name: str, cells: Sequence[str] | None = None) -> None:
+        assert self.results is not None
+        with self.reporting():
+            await self._apply(edits.with_new_column(self.results.settings, name, cells))
+
+    async def assign_role(self, role: str, column: str | Sequence[str] | None) -> None:
+        """Give a field of `DesignChoices`, such as `paired_by`, to a column or to a new one's cells."""
+        assert self.results is not None
+        with self.reporting():
+            await self._apply(edits.with_role(self.results.settings, role, column))
 
     async def change_calibration(self, **choices: Any) -> None:
         """Change the `Thresholds` of what the Calibrate step shows."""
@@ -192,6 +230,7 @@ class Workbench(param.Parameterized):
         if self.step == DESIGN:
             # Checked on the spot, so that Next never flickers between an edit and its check.
             with self.reporting():
+                results = results.advance("runs")
                 results = results.advance("comparisons")
             self.param.update(results=results, comparison=comparison)
         else:

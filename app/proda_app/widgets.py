@@ -1,6 +1,6 @@
 """The controls and cards that the steps are built from. Handlers are coroutines that take the new value."""
 
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from html import escape
 from io import BytesIO
 from pathlib import Path
@@ -84,6 +84,75 @@ def number(label: str, value: float, handler: Handler, help: str = "", **limits:
     )
 
 
+def checkbox(label: str, value: bool, handler: Handler) -> mui.Checkbox:
+    look: dict[str, Any] = {"size": "small", "margin": (0, 0, 8, 0), "sizing_mode": "stretch_width"}
+    return on_change(mui.Checkbox(label=label, value=value, **look), handler)
+
+
+def text_field(label: str, value: str, handler: Handler, help: str = "", **look: Any) -> mui.TextInput:
+    """`handler` is called on Enter, and when the field loses the focus."""
+    widget = mui.TextInput(label=label, value=value, helper_text=help, size="small", **(FIELD | look))
+    return on_change(widget, handler)
+
+
+def multi_select(
+    label: str, choices: Sequence[str], value: Sequence[str], handler: Handler | None = None, help: str = ""
+) -> mui.MultiChoice:
+    widget = mui.MultiChoice(label=label, options=list(choices), value=list(value), helper_text=help, **FIELD)
+    return widget if handler is None else on_change(widget, handler)
+
+
+class Controls:
+    """Controls that follow the state. One is kept while it shows the right thing, and else made anew.
+
+    Setting the value of a Material widget that the visitor has just changed can bring the older value back.
+    A kept control keeps its first handler, which must therefore read the state when it is called.
+    """
+
+    def __init__(self) -> None:
+        self._made: dict[str, tuple[object, Any]] = {}
+
+    def keep(self, key: str, inputs: object, value: Any, make: Callable[[], Any]) -> Any:
+        made_from, widget = self._made.get(key, (None, None))
+        if widget is None or made_from != inputs or (value is not None and widget.value != value):
+            widget = make()
+            self._made[key] = inputs, widget
+        return widget
+
+    def select(
+        self, label: str, choices: Mapping[Any, str], value: Any, handler: Handler, help: str = ""
+    ) -> Any:
+        return self.keep(label, (choices, help), value, lambda: select(label, choices, value, handler, help))
+
+    def multi_select(
+        self, label: str, choices: Sequence[str], value: Sequence[str], handler: Handler, help: str = ""
+    ) -> Any:
+        return self.keep(
+            label, list(choices), list(value), lambda: multi_select(label, choices, value, handler, help)
+        )
+
+    def number(self, label: str, value: float, handler: Handler, help: str = "", **limits: Any) -> Any:
+        return self.keep(label, limits, value, lambda: number(label, value, handler, help, **limits))
+
+    def checkbox(self, label: str, value: bool, handler: Handler) -> Any:
+        return self.keep(label, None, value, lambda: checkbox(label, value, handler))
+
+    def text_field(self, label: str, value: str, handler: Handler, help: str = "", **look: Any) -> Any:
+        return self.keep(label, help, value, lambda: text_field(label, value, handler, help, **look))
+
+    def folded(self, title: str, *controls: Any) -> mui.Accordion:
+        """It stays open while its controls are replaced."""
+        accordion = self.keep(title, None, None, lambda: folded(title))
+        fill(accordion[0], *controls)
+        return accordion
+
+
+def fill(layout: Any, *parts: Any) -> None:
+    """Put `parts` into a row or column, unless it holds them already."""
+    if list(layout) != list(parts):
+        layout[:] = parts
+
+
 def folded(title: str, *controls: Any) -> mui.Accordion:
     """Expert options, closed until asked for."""
     look = {
@@ -112,16 +181,7 @@ def option_controls(state: Workbench, section: str, offered: tuple[Option, ...])
         if option.choices is not None:
             return select(option.label, option.choices, value, change, option.help)
         if isinstance(option.default, bool):
-            return on_change(
-                mui.Checkbox(
-                    label=option.label,
-                    value=value,
-                    size="small",
-                    margin=(0, 0, 8, 0),
-                    sizing_mode="stretch_width",
-                ),
-                change,
-            )
+            return checkbox(option.label, value, change)
         whole = isinstance(option.default, int)
         kind = int if whole else float
         return number(
@@ -178,6 +238,22 @@ def chart(plot: Any) -> pn.pane.HoloViews:
         sizing_mode="stretch_both",
         min_height=130,
         margin=(6, 0, 0, 0),
+    )
+
+
+def notice(tone: text.Tone, sentence: str, *actions: Any, lead: str = "") -> pn.Row:
+    """A banner with the buttons that act on it."""
+    return toolbar(text.pane(text.banner(tone, sentence, lead=lead)), *actions)
+
+
+def toolbar(*parts: Any, margin: Any = 0) -> pn.Row:
+    return pn.Row(*parts, sizing_mode="stretch_width", margin=margin, styles={"gap": "10px", "flex": "none"})
+
+
+def small_button(label: str, action: Callable[[], Awaitable[None]]) -> mui.Button:
+    look = {"whiteSpace": "nowrap", "background": "white"}
+    return button(
+        label, action, variant="outlined", size="small", align="center", sx=look, styles={"flex": "none"}
     )
 
 

@@ -1,8 +1,15 @@
 """Sentences that the wizard and the command line share."""
 
 from proda_core import Table
-from proda_core.analysis import Hits, Option
+from proda_core.analysis import Hits, Option, Results
 from proda_core.analysis.settings import Options
+from proda_core.errors import listing
+from proda_core.tables import SampleMatch
+
+FOLD_CHANGES_ONLY = (
+    "Without replicates a real change cannot be told from noise, so there are no p-values. "
+    "You can still have each group's fold changes against the reference, as leads to follow up."
+)
 
 
 def count(number: int, noun: str) -> str:
@@ -20,6 +27,30 @@ def table_summary(table: Table) -> str:
 
 def dropped_rows(table: Table) -> list[str]:
     return [f"{count(number, 'row')} dropped: {reason}" for reason, number in table.dropped.items() if number]
+
+
+def sheet_notices(match: SampleMatch) -> list[str]:
+    extra = match.missing_from_table
+    return [*match.notices, *([f"The sheet's {listing(extra)} matched no sample."] if extra else [])]
+
+
+def preparation(results: Results) -> str:
+    """What the spike-ins and the detection filter come to; "" without either."""
+    runs, least, noun = results.runs, results.settings.normalization.min_detections, results.table.level
+    sentences = [f"Normalised on {count(runs.n_spike_ins, noun)}."] if runs.n_spike_ins else []
+    if least:
+        sentences.append(
+            f"The filter keeps {runs.kept.sum():,} of {count(len(runs.kept), noun)}: those seen in "
+            f"{count(least, 'sample')} or more, whatever their groups."
+        )
+    return " ".join(sentences)
+
+
+def pull_down_advice(sign: str) -> str:
+    return (
+        f"It looks like one: {sign}. Median suits a pull-down that is mostly background. For a clean one, "
+        "name background proteins as spike-ins, or do not normalise. Never use quantile."
+    )
 
 
 def hit_summary(hits: Hits) -> str:

@@ -79,8 +79,6 @@ def _from_preset(preset: Preset, experiment: Experiment) -> list[Comparison]:
 
 
 def _weights(chosen: GroupComparison, experiment: Experiment) -> np.ndarray:
-    if not chosen.first or not chosen.second or set(chosen.first) & set(chosen.second):
-        raise InputError("A comparison needs at least one group on each side, and no group on both.")
     if unknown := [level for level in (*chosen.first, *chosen.second) if level not in experiment.levels]:
         raise InputError(
             f"A comparison names {listing(unknown)}, but the groups are {listing(experiment.levels)}. "
@@ -126,7 +124,8 @@ def _interactions(experiment: Experiment) -> list[Comparison]:
             Comparison(
                 f"({level} vs {reference}) in {scope} vs in {baseline}",
                 tuple(here - there),
-                sentence=f"Where is the change from {reference} to {level} different in {scope} than in {baseline}?",
+                sentence=f"Where is the change from {reference} to {level} different in {scope} "
+                f"than in {baseline}?",
                 directions=(
                     f"{level}/{reference} higher in {scope}",
                     f"{level}/{reference} higher in {baseline}",

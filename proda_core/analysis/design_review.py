@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from proda_core.analysis.sample_table import merged_names
 from proda_core.analysis.stages import Results
 from proda_core.design.name_parts import guess_injections
 from proda_core.errors import listing
@@ -15,6 +16,7 @@ from proda_core.tables.names import key
 
 _SUBJECT = re.compile(r"(subject|patient|donor|individual|animal|mouse|pair)(id|no|number)?")
 _SOURCE = re.compile(r"sourcename|bio(logical)?(rep(licate)?|sample)")
+_OF_RUNS = re.compile(r"run|inj|rep|file|frac|date|order")
 _BATCH = re.compile(r".*batch.*|plate|lab|block")
 
 
@@ -35,8 +37,10 @@ def review_design(results: Results) -> DesignReview:
     if experiment.paired_by:
         summary += f" Samples are compared within each {experiment.paired_by!r}."
     special = experiment.group_column, experiment.second_factor, experiment.paired_by
-    if allowed := [name for name in design.variables if name not in special]:
-        summary += f" The model allows for {listing(allowed)}."
+    allowed = [name for name in design.variables if name not in special]
+    if allowed:
+        kinds = (f"{name!r} ({'a category' if name in design.factors else 'a number'})" for name in allowed)
+        summary += f" The model allows for {listing(kinds, quote=False)}."
 
     concerns = spelling_concerns(results, [name for name in design.factors if name != experiment.paired_by])
     if experiment.levels and (single := list(sizes.index[sizes == 1])):
@@ -57,8 +61,7 @@ def review_design(results: Results) -> DesignReview:
 def spelling_concerns(results: Results, columns: list[str]) -> list[str]:
     rows = results.run_table
     return [
-        f"{listing(names)} look like one {'group' if column == results.settings.design.group_column else column}"
-        ", spelt in different ways."
+        f"In {column!r}, {listing(names)} look like one name, spelt in different ways."
         for column in columns
         if column in rows
         for names in similar_spellings(filter(None, rows[column]))
@@ -85,7 +88,7 @@ def _pairing_concerns(results: Results) -> list[str]:
 
 
 def likely_injections(results: Results) -> str | tuple[str, ...] | None:
-    """The column, or else the cells for a new one, by which runs that are still apart seem to share a sample."""
+    """The column, or the cells for a new one, by which unmerged runs seem to share a sample."""
     choices, rows, groups = results.settings.design, results.run_table, results.run_groups
     if choices.merge_by:
         return None
@@ -101,6 +104,17 @@ def _merging_concerns(results: Results) -> list[str]:
     merge_by = results.settings.design.merge_by
     if merge_by and len(results.groups) == len(results.run_groups):
         return [f"No two runs of one group share their {merge_by!r}, so nothing is merged."]
+    if merge_by:
+        rows = results.run_table
+        differ = rows.groupby(merged_names(results.settings.design, rows).to_numpy()).nunique().max() > 1
+        odd = [
+            name for name in rows if differ[name] and not (_OF_RUNS.search(key(name)) or rows[name].is_unique)
+        ]
+        return (
+            [f"Runs that differ in {listing(odd)} are merged. Are they really the same sample?"]
+            if odd
+            else []
+        )
     if (found := likely_injections(results)) is None:
         return []
     sign = (
@@ -113,7 +127,7 @@ def _merging_concerns(results: Results) -> list[str]:
 
 
 def batch_gaps(results: Results) -> pd.DataFrame | None:
-    """`gaps_by_batch` for the chosen batch, or a column named like one; its name is that of the index."""
+    """`gaps_by_batch` for the chosen batch, or a column named like one; the index has its name."""
     rows, choices = results.run_table, results.settings.design
     named = (name for name in rows if _BATCH.fullmatch(key(name)) and name != choices.group_column)
     column = choices.batch or next(named, None)

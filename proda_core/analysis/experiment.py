@@ -44,7 +44,7 @@ class Experiment:
 
 def with_defaults(choices: DesignChoices, table: Table, left_out: Collection[str] = ()) -> DesignChoices:
     """Fill in what was left open. Groups that cannot be guessed stay blank, for the user to enter."""
-    sheet = choices.samples or SampleSheet.from_frame(_guess_samples(table))
+    sheet = choices.samples or SampleSheet.from_frame(guess_samples(table))
     column = choices.group_column or _likely_group_column(sheet, choices)
     choices = replace(choices, samples=sheet, group_column=column)
     levels = [
@@ -54,7 +54,8 @@ def with_defaults(choices: DesignChoices, table: Table, left_out: Collection[str
     return replace(choices, reference=reference)
 
 
-def _guess_samples(table: Table) -> pd.DataFrame:
+def guess_samples(table: Table) -> pd.DataFrame:
+    """The groups that the data file carries, or else those that its sample names suggest."""
     if table.sample_info is not None and table.sample_info.shape[1]:
         return table.sample_info
     names = list(table.intensities.columns)
@@ -133,9 +134,9 @@ def _with_baseline(cells: pd.Series, baseline: str | None) -> pd.Categorical:
 def _check_pairs(subjects: pd.Series, groups: pd.Series) -> None:
     if (subjects != "").all() and groups.nunique() > 1 and groups.groupby(subjects).nunique().max() == 1:
         raise InputError(
-            f"The design is confounded: each value of {subjects.name!r} occurs in one group of {groups.name!r} "
-            "only, so the samples are not paired. Take the pairing out. If several runs come from one "
-            "subject, merge them as technical replicates."
+            f"The design is confounded: each value of {subjects.name!r} occurs in one group of "
+            f"{groups.name!r} only, so the samples are not paired. Take the pairing out. If several runs "
+            "come from one subject, merge them as technical replicates."
         )
 
 

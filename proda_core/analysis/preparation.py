@@ -15,7 +15,7 @@ from proda_core.preprocess.replicates import merge_replicates
 from proda_core.progress import Progress
 from proda_core.tables import Table
 
-_DEFAULT_SUMMARY: dict[str, Summary] = {"peptide": "median_polish", "site": "none"}
+_DEFAULT_SUMMARY: dict[str, Summary] = {"peptide": "maxlfq", "site": "none"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,8 +83,8 @@ def find_rows(table: Table, names: Sequence[str]) -> np.ndarray:
         unknown += [] if rows else [name]
     if unknown:
         raise InputError(
-            f"No id, protein or gene of {table.source} is called {listing(unknown)}. Check the spelling. If the "
-            "spike-in is listed as a contaminant, keep those rows when importing."
+            f"No id, protein or gene of {table.source} is called {listing(unknown)}. Check the spelling. "
+            "If the spike-in is listed as a contaminant, keep those rows when importing."
         )
     return chosen
 

@@ -36,7 +36,8 @@ def merged_names(choices: DesignChoices, runs: pd.DataFrame) -> pd.Series:
         members.setdefault(tuple(key) if key[-1] else (run, ""), []).append(run)
     values = [key[-1] for key in members if key[-1]]
     plain = len(set(values)) == len(values)
-    names, taken = {}, {own[0] for own in members.values() if len(own) == 1}
+    names: dict[str, str] = {}
+    taken = {own[0] for own in members.values() if len(own) == 1}
     for key, own in members.items():
         name = own[0]
         if len(own) > 1:
@@ -49,7 +50,7 @@ def merged_names(choices: DesignChoices, runs: pd.DataFrame) -> pd.Series:
 
 
 def merge_rows(choices: DesignChoices, runs: pd.DataFrame, used: Sequence[str]) -> pd.DataFrame:
-    """One row for each sample. Its runs must agree in the `used` columns; others go blank where they differ."""
+    """One row for each sample. Its runs must agree in the `used` columns; others go blank if not."""
     names = merged_names(choices, runs)
     if names.is_unique:
         return runs.copy()
@@ -58,7 +59,7 @@ def merge_rows(choices: DesignChoices, runs: pd.DataFrame, used: Sequence[str]) 
     for column in used:
         if differ[column].any():
             raise InputError(
-                f"The runs of {listing(differ.index[differ[column]])} differ in {column!r}, so they cannot be "
-                "merged into one sample. Correct the table, or take that column out of the design."
+                f"The runs of {listing(differ.index[differ[column]])} differ in {column!r}, so they cannot "
+                "be merged into one sample. Correct the table, or take that column out of the design."
             )
     return by_sample.first().mask(differ, "")

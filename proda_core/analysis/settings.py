@@ -163,18 +163,23 @@ class ModelChoices:
 
 @dataclass(frozen=True)
 class GroupComparison:
-    """The mean of the groups in `first` against that of `second`, at one level of the second factor or all."""
+    """The mean of the groups in `first` against that of `second`, perhaps `within` a second factor."""
 
     first: tuple[str, ...]
     second: tuple[str, ...]
     within: str | None = None
+
+    def __post_init__(self) -> None:
+        if not self.first or not self.second or set(self.first) & set(self.second):
+            raise InputError("A comparison needs at least one group on each side, and no group on both.")
 
 
 @dataclass(frozen=True)
 class ComparisonChoices:
     """What to compare, and those of the method's test options that were set.
 
-    `contrasts` are expressions over the design's coefficients, and replace the preset. `by_hand` adds to either.
+    `contrasts` are expressions over the design's coefficients, and replace the preset.
+    `by_hand` adds to either.
     """
 
     preset: Preset = "reference"

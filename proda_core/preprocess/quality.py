@@ -1,5 +1,7 @@
 """The statistics of quality control. Gaps are skipped, never filled."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
@@ -46,12 +48,12 @@ def variation_by_group(intensities: pd.DataFrame, groups: pd.Series) -> dict[str
 
 
 def intensity_by_gaps(intensities: pd.DataFrame, most: int = 12) -> dict[str, np.ndarray]:
-    """The features' mean intensities by their number of gaps, in at most `most` classes such as "3" or "4–7"."""
+    """Mean intensities by the number of gaps, in at most `most` classes such as "3" or "4–7"."""
     means, gaps = observed_means(intensities.to_numpy()), intensities.isna().to_numpy().sum(axis=1)
     n_samples = intensities.shape[1]
     starts = [0, *np.unique(np.linspace(1, n_samples, most).round().astype(int))]
     classes = {}
-    for start, end in zip(starts, starts[1:], strict=False):
+    for start, end in pairwise(starts):
         if (members := (start <= gaps) & (gaps < end)).any():
             classes[str(start) if end == start + 1 else f"{start}–{end - 1}"] = means[members]
     return classes

@@ -89,9 +89,8 @@ def pull_down_sign(intensities: pd.DataFrame, groups: pd.Series, reference: str 
             return f"{level} has {count / control_count:.1f} times as many values as {reference}"
         change = observed_means(own) - control_means
         change -= _median(change)
-        up = (change > 2) | (~np.isnan(own).any(axis=1) & np.isnan(control_means))
-        down = (change < -2) | (~np.isnan(control).any(axis=1) & np.isnan(own).all(axis=1))
-        if up.sum() > max(0.08 * count, 4 * down.sum(), 20):
-            return f"{up.sum():,} rows are far higher in {level} than in {reference}, and {down.sum():,} far lower"
+        up, down = (change > 2).sum(), (change < -2).sum()
+        if up > max(0.015 * count, 10 * down, 25):
+            return f"{up:,} rows are over four times higher in {level} than in {reference}, {down:,} lower"
     named = next(filter(_PULL_DOWN_CONTROL.search, levels), None)
     return f"one group is called {named}" if named else ""

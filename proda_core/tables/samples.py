@@ -1,6 +1,7 @@
 """Laying a sample sheet against the samples of a table."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -51,6 +52,16 @@ class SampleMatch:
     format_name: str
     notices: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+
+    def require(self, needed: Collection[str], sheet: str, table: str) -> None:
+        """Refuse a match that lacks any of the `needed` samples. `sheet` and `table` are the files' names."""
+        if missing := [name for name in self.missing_from_sheet if name in needed]:
+            raise InputError(
+                f"{sheet} does not name all samples of {table}. "
+                f"Only in the table: {listed(missing, 20)}. "
+                f"Only in the sheet: {listed(self.missing_from_table, 20) or 'none'}. "
+                "Correct the names in the sheet, or leave those samples out."
+            )
 
 
 def group_column(samples: pd.DataFrame) -> str | None:
@@ -228,11 +239,5 @@ def read_samples(
         If the sheet lacks a sample of the table. The message lists the unmatched names on both sides.
     """
     match = match_samples(path, table, sheet=sheet, encoding=encoding)
-    if match.missing_from_sheet:
-        raise InputError(
-            f"{Path(path).name} does not name all samples of {table.source}. "
-            f"Only in the table: {listed(match.missing_from_sheet, 20)}. "
-            f"Only in the sheet: {listed(match.missing_from_table, 20) or 'none'}. "
-            "Correct the names in the sheet, or leave those samples out."
-        )
+    match.require(table.intensities.columns, Path(path).name, table.source)
     return match.samples

@@ -40,7 +40,9 @@ def test_every_option_reaches_the_settings(small_file, tmp_path):
         "drugdrugB",
     ]
     options += ["--test", "classic", "--min-fold-change", "0.5", "--correction", "st.boot", "--fdr", "0.1"]
-    outcome = proda_run(small_file, tmp_path, *map(str, options), "--no-normalize", "--cutoff", "0.2")
+    outcome = proda_run(
+        small_file, tmp_path, *map(str, options), "--normalization", "none", "--cutoff", "0.2"
+    )
     assert "higher in drugB" in outcome.output
     assert "Storey bootstrap" in outcome.output
     settings = Settings.from_json((tmp_path / "settings.json").read_bytes())

@@ -1,20 +1,23 @@
 """Design: which sample belongs to which group, and what to compare."""
 
-from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import panel as pn
-import panel_material_ui as mui
 
 from proda_app import text, widgets, wording
+from proda_app.plots.design import design_figures
 from proda_app.plots.style import group_colors
 from proda_app.state import DESIGN
 from proda_app.steps.base import Step
+from proda_app.steps.design_cards import SampleEditor, comparison_builder
+from proda_app.steps.design_controls import DesignControls
+from proda_app.steps.pages import Pager, figure_card, message_card
+from proda_core import InputError
+from proda_core.analysis import to_tsv
+from proda_core.analysis.design_review import likely_injections, review_design, spelling_concerns
+from proda_core.analysis.fold_changes import fold_changes, lacks_replicates
 from proda_core.errors import listing
-from proda_core.tables import similar_spellings
 
-_PRESETS = {"reference": "Each group with the reference", "pairs": "All pairs of groups"}
 _MOST_QUESTIONS = 45
 
 
@@ -24,180 +27,113 @@ class DesignStep(Step):
     needs_result = False
 
     def build(self) -> None:
-        self._needs_rebuild = False
-        state, design = self.state, self.results.settings.design
-        sheet = design.samples
-        assert sheet is not None
-        self._reference = widgets.select(
-            "Reference group",
-            {"": ""},
-            "",
-            lambda group: state.change("design", reference=group),
-            "Usually the control.",
-        )
-        controls = [
-            self._reference,
-            widgets.select(
-                "Compare",
-                _PRESETS,
-                self.results.settings.comparisons.preset,
-                lambda preset: state.change("comparisons", preset=preset),
-            ),
-        ]
-        if others := [name for name in sheet.columns if name != design.group_column]:
-            adjust = mui.MultiChoice(
-                label="Allow for",
-                options=others,
-                value=list(design.adjust_for),
-                helper_text="A batch, or the subject in a paired design.",
-                **widgets.FIELD,
-            )
-            controls += [
-                widgets.select(
-                    "Groups are in the column",
-                    {name: name for name in sheet.columns},
-                    design.group_column,
-                    self._regroup,
-                ),
-                widgets.on_change(adjust, lambda names: state.change("design", adjust_for=tuple(names))),
-            ]
-        self.controls[:] = [
-            *controls,
-            widgets.upload(state, "Load a sample sheet", self._load_sheet),
-            self._expert_options(),
-        ]
-        self._check = text.pane()
-        self._plan = text.pane()
-        editor = widgets.card(
-            text.pane(text.heading("Samples"), text.hint("Click a group to change it.")), self._editor()
-        )
-        self.content[:] = [
-            self._check,
-            widgets.side_by_side(editor, widgets.card(self._plan, scroll="y-auto")),
-        ]
-
-    def _expert_options(self) -> Any:
-        state, settings = self.state, self.results.settings
-        formula = mui.TextInput(
-            label="Formula",
-            value=settings.design.formula or "",
-            placeholder="~ condition + batch",
-            size="small",
-            **widgets.FIELD,
-        )
-        self._contrasts = mui.TextInput(
-            label="Contrasts, separated by ;",
-            value="; ".join(settings.comparisons.contrasts),
-            size="small",
-            **widgets.FIELD,
-        )
-        sheet = settings.design.samples
-        assert sheet is not None
-        others = [name for name in sheet.columns if name != settings.design.group_column]
-        quantities = mui.MultiChoice(
-            label="Quantities",
-            options=others,
-            value=[name for name in sheet.numeric if name in others],
-            helper_text="Such as age. Other columns are categories.",
-            visible=bool(others),
-            **widgets.FIELD,
-        )
-        return widgets.folded(
-            "Expert options",
-            widgets.on_change(quantities, self._set_quantities),
-            widgets.on_change(formula, lambda words: state.change("design", formula=words.strip() or None)),
-            widgets.on_change(
-                self._contrasts,
-                lambda words: state.change(
-                    "comparisons", contrasts=tuple(filter(None, map(str.strip, words.split(";"))))
-                ),
-            ),
-        )
-
-    def _editor(self) -> pn.widgets.Tabulator:
-        design = self.results.settings.design
-        assert design.samples is not None
-        # Tabulator gives dots and other signs in a column's name a meaning, so it gets stand-ins.
-        columns = {f"column{index}": name for index, name in enumerate(design.samples.columns)}
-        frame = design.samples.to_frame().set_axis(list(columns), axis=1).reset_index(names="sample")
-        titles = {key: "Group" if len(columns) == 1 else name for key, name in columns.items()}
-        editors = {"sample": None} | {key: {"type": "input", "selectContents": True} for key in columns}
-        editor = widgets.table(
-            frame,
-            {"sample": "Sample", **titles},
-            disabled=False,
-            editors=editors,
-            sortable=False,
-            layout="fit_columns",
-        )
-
-        async def edited(event: Any) -> None:
-            await self.state.edit_sample(event.row, columns[event.column], str(event.value or ""))
-
-        editor.on_edit(edited)  # type: ignore[arg-type]  # Panel awaits coroutines
-        return editor
-
-    async def _set_quantities(self, names: list[str]) -> None:
-        sheet = self.results.settings.design.samples
-        assert sheet is not None
-        await self.state.change("design", samples=replace(sheet, numeric=tuple(names)))
-
-    async def _load_sheet(self, path: Path) -> None:
-        self._needs_rebuild = True
-        await self.state.open_sample_sheet(path)
-
-    async def _regroup(self, column: str) -> None:
-        self._needs_rebuild = True
-        await self.state.change("design", group_column=column, reference=None, adjust_for=())
+        self._menus, self._editor = DesignControls(self.state), SampleEditor(self.state)
+        self._pager, self._kept = Pager(self.state), widgets.Controls()
+        self._check, self._plan = text.pane(), text.pane()
+        self._plan_card = widgets.card(self._plan, scroll="y-auto")
+        self._offers = pn.Column(sizing_mode="stretch_width", margin=0, styles={"gap": "6px", "flex": "none"})
+        self._switch = widgets.toolbar(self._pager.switch)
+        self.content[:] = [self._check, self._offers, self._switch, self._pager.body]
 
     def refresh_controls(self) -> None:
-        if self._needs_rebuild:
-            self.build()
+        widgets.fill(self.controls, *self._menus.parts())
 
     def refresh(self) -> None:
-        results, valid = self.results, self.state.is_done(DESIGN)
-        sizes = results.groups[results.groups != ""].value_counts(sort=False)
-        widgets.show(
-            self._reference,
-            options=list(sizes.index) or [""],
-            value=results.settings.design.reference or "",
-            disabled=sizes.empty,
+        if not self.changed("content", self.results, bool(self.state.error)):
+            return
+        self._editor.refresh()
+        self._check.object = verdict = self._verdict()
+        self._check.visible = bool(verdict)
+        widgets.fill(self._offers, *self._unmatched(), *self._injections(), *self._without_replicates())
+        self._offers.visible = bool(len(self._offers))
+        self._plan.object = self._plan_in_words()
+        self._pager.offer(
+            {
+                "Samples": lambda: [self._editor.card, self._plan_card],
+                "Picture": self._pictures,
+                "Build a comparison": lambda: [comparison_builder(self.state), self._plan_card],
+            }
         )
+
+    def _pictures(self) -> list[Any]:
+        try:
+            return [figure_card(figure) for figure in design_figures(self.results)]
+        except InputError as error:
+            return [message_card("No picture yet", str(error))]
+
+    def _verdict(self) -> str:
+        results = self.results
+        if not self.state.is_done(DESIGN) or not results.has("runs"):
+            concerns = spelling_concerns(results, [results.settings.design.group_column or ""])
+            return text.banner("warning", *concerns) if concerns else ""
+        review = review_design(results)
+        if review.concerns:
+            return text.banner(
+                "warning", review.summary, *review.concerns, lead="It can be fitted, but check this."
+            )
+        return text.banner("good", review.summary, lead="Ready to fit.")
+
+    def _plan_in_words(self) -> str:
+        results, match = self.results, self.state.sheet_match
+        sizes = results.groups[results.groups != ""].value_counts(sort=False)
         colors = group_colors(results.groups)
-        plan = [
-            text.heading("Groups"),
-            text.chips({f"{name}: {wording.count(n, 'sample')}": colors[name] for name, n in sizes.items()}),
-        ]
-        if valid:
+        chips = {f"{name}: {wording.count(n, 'sample')}": colors[name] for name, n in sizes.items()}
+        plan = [text.heading("Groups"), text.chips(chips) or text.hint("None yet.")]
+        if self.state.is_done(DESIGN):
             questions = [comparison.question for comparison in results.comparisons]
             if len(questions) > _MOST_QUESTIONS:
                 questions[_MOST_QUESTIONS:] = [f"and {len(questions) - _MOST_QUESTIONS} more"]
             plan += ["<br><br>", text.heading("Questions to be answered"), text.bullets(questions)]
-            self._contrasts.helper_text = f"Names: {listing(results.experiment.design.names, quote=False)}"
-            self._check.object = self._verdict(sizes.to_dict())
-        self._check.visible = valid and not self.state.error
-        self._plan.object = "".join(plan)
+        if match and (notes := [*match.warnings, *wording.sheet_notices(match)]):
+            plan += ["<br>", text.heading("When the sheet was loaded"), text.bullets(notes)]
+        return "".join(plan)
 
-    def _verdict(self, sizes: dict[str, int]) -> str:
-        design = self.results.experiment.design
-        concerns = [
-            f"{listing(names)} look like one group, spelt in different ways."
-            for names in similar_spellings(sizes)
-        ]
-        if single := [name for name, size in sizes.items() if size == 1]:
-            concerns.append(
-                f"There is only one sample in {listing(single)}, so the other groups set the noise."
+    def _unmatched(self) -> list[Any]:
+        match, groups = self.state.sheet_match, self.results.run_groups
+        missing = [name for name in match.missing_from_sheet if groups.get(name) == ""] if match else []
+        if not match or not missing:
+            return []
+        words = (
+            f"Only in the data: {listing(missing)}. "
+            f"Only in the sheet: {listing(match.missing_from_table) or 'none'}. "
+            "Type their groups below, correct the sheet, or leave them out."
+        )
+        left_out = [*self.results.settings.normalization.left_out, *missing]
+        button = widgets.small_button("Leave them out", lambda: self.state.leave_out(left_out))
+        return [widgets.notice("warning", words, button, lead="Some names do not match.")]
+
+    def _injections(self) -> list[Any]:
+        results = self.results
+        found = likely_injections(results)
+        if isinstance(found, tuple):
+            assert results.settings.design.samples is not None
+            sample_of = dict(zip(results.run_groups.index, found, strict=True))
+            found = tuple(sample_of.get(name, "") for name in results.settings.design.samples.names)
+        if found is None:
+            return []
+
+        def make() -> pn.Row:
+            button = widgets.small_button(
+                "Yes, merge them", lambda: self.state.assign_role("merge_by", found)
             )
-        if numeric := [name for name in design.variables if name not in design.factors]:
-            concerns.append(
-                f"{listing(numeric)} is treated as a quantity. "
-                "If it names batches or subjects, change that under Expert options."
+            return widgets.notice("info", "Were some samples injected more than once?", button)
+
+        return [self._kept.keep("merge", found, None, make)]
+
+    def _without_replicates(self) -> list[Any]:
+        if self.state.is_done(DESIGN) or not lacks_replicates(self.results):
+            return []
+
+        def make() -> pn.Row:
+            button = widgets.download(
+                "Download fold changes",
+                "fold_changes.tsv",
+                lambda: to_tsv(fold_changes(self.results)),
+                size="small",
+                margin=0,
+                align="center",
+                width=210,
             )
-        if concerns:
-            return text.banner("warning", *concerns, lead="Check this.")
-        summary = f"{len(design.matrix):,} samples in {wording.count(len(sizes), 'group')}."
-        if allowed := list(
-            design.variables.columns.drop(self.results.experiment.group_column, errors="ignore")
-        ):
-            summary += f" The model allows for {listing(allowed)}."
-        return text.banner("good", summary, lead="Ready to fit.")
+            return widgets.notice("info", wording.FOLD_CHANGES_ONLY, button, lead="One sample in each group.")
+
+        return [self._kept.keep("fold changes", None, None, make)]

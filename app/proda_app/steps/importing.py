@@ -7,13 +7,16 @@ import panel as pn
 
 from proda_app import text, widgets, wording
 from proda_app.assets_folder import EXAMPLE
+from proda_app.attempts import Attempt
 from proda_app.plots.volcano import display_names
 from proda_app.state import CALIBRATE
 from proda_app.steps.base import Step
+from proda_app.steps.file_browser import FileBrowser
+from proda_app.steps.reading_controls import reading_controls
 from proda_core import Table
+from proda_core.tables import FORMAT_NAMES
 
-_SCALES = {"linear": "Linear", "log2": "Already log2", "log10": "Already log10"}
-_PREVIEW_ROWS, _PREVIEW_SAMPLES = 100, 40
+_PREVIEW_ROWS, _PREVIEW_SAMPLES, _PREVIEW_COLUMNS = 100, 40, 80
 _DROP_ZONE = {
     "height": "200px",
     "fontSize": "18px",
@@ -29,19 +32,69 @@ class ImportStep(Step):
     needs_result = False
 
     def build(self) -> None:
-        self._attempts = 0
-
-    async def _reread(self, **choices: Any) -> None:
-        self._attempts += 1
-        await self.state.reread(**choices)
+        self._controls = widgets.Controls()
+        self._browser: FileBrowser | None = None
+        self._browsing = False
+        self._other_files = [
+            widgets.upload(self.state, "Choose another file", self.state.open_table, margin=(8, 0, 4, 0)),
+            *self._disk_button(variant="text", sizing_mode="stretch_width"),
+            self._example_button(variant="text", sizing_mode="stretch_width"),
+        ]
 
     def refresh(self) -> None:
-        table = self.state.results and self.state.results.table
-        if self.changed("content", table):
-            self.content[:] = self._account(table) if table else [self._welcome()]
-        # After a refused or cancelled choice, the menus go back to what is really loaded.
-        if self.changed("controls", table, self._attempts):
-            self.controls[:] = self._choices(table) if table else [self._outline()]
+        state, attempt = self.state, self.state.attempt
+        table = state.results.table if state.results else None
+        if self.changed("file", attempt):
+            self._browsing = False
+        if self.changed("content", table, attempt, self._browsing):
+            if self._browser and self._browsing:
+                self.content[:] = [self._browser.card]
+            elif attempt and attempt.problem:
+                self.content[:] = self._failure(attempt, table)
+            else:
+                self.content[:] = self._account(table) if table else [self._welcome()]
+        if attempt:
+            widgets.fill(self.controls, *reading_controls(state, self._controls), *self._other_files)
+        elif self.changed("outline", table):
+            self.controls[:] = self._other_files if table else [self._outline()]
+
+    def _disk_button(self, **look: Any) -> list[Any]:
+        async def browse() -> None:
+            with self.state.reporting():
+                self._browser = self._browser or FileBrowser(self.state, lambda: self._browse(False))
+                self._browse(True)
+
+        if not self.state.local_files:
+            return []
+        return [widgets.button("Open a large file from disk", browse, icon="folder_open", **look)]
+
+    def _browse(self, on: bool) -> None:
+        self._browsing = on
+        self.state.param.trigger("step")  # has the page drawn again
+
+    def _failure(self, attempt: Attempt, loaded: Table | None) -> list[Any]:
+        parts: list[Any] = []
+        if loaded:
+            words = f"{wording.table_summary(loaded)} Next goes on with that."
+            back = widgets.small_button("Back to it", self.state.abandon_attempt)
+            parts.append(widgets.notice("info", words, back, lead=f"{loaded.source} is still loaded."))
+        header = attempt.inspection.header[:_PREVIEW_COLUMNS]
+        if not header:
+            return [*parts, self._welcome()]
+        titles = {f"column{index}": name for index, name in enumerate(header)}
+        rows = [
+            [cell[:60] for cell in (*row, *[""] * len(header))[: len(header)]]
+            for row in attempt.inspection.rows
+        ]
+        words = (
+            "Use the menus on the left to say how to read it. For a table of your own, choose the format "
+            f"“{FORMAT_NAMES['matrix']}” or “{FORMAT_NAMES['long']}”, and then its columns."
+        )
+        top = widgets.card(
+            text.pane(text.heading(f"The top of {attempt.inspection.source}"), text.hint(words)),
+            widgets.table(pd.DataFrame(rows, columns=list(titles)), titles, sortable=False),
+        )
+        return [*parts, top]
 
     def _example_button(self, **look: Any) -> Any:
         return widgets.button(
@@ -69,6 +122,7 @@ class ImportStep(Step):
         column = pn.Column(
             drop,
             text.pane(text.hint(formats), **centered),
+            *self._disk_button(variant="text", align="center", margin=(10, 0, 0, 0)),
             self._example_button(align="center", margin=(36, 0, 8, 0)),
             text.pane(
                 text.hint("Simulated data: a control and two drugs, four replicates each."), **centered
@@ -84,32 +138,6 @@ class ImportStep(Step):
             align="center",
         )
         return widgets.card(pn.VSpacer(), column, pn.VSpacer())
-
-    def _choices(self, table: Table) -> list[Any]:
-        state = self.state
-        offers = state.inspection.formats if state.inspection else ()
-        offered = next((o.quantities.get(table.level, ()) for o in offers if o.key == table.format), ())
-        quantities = {name: name for name in (*offered, table.quantity)}
-        return [
-            widgets.select(
-                "Quantity",
-                quantities,
-                table.quantity,
-                lambda quantity: self._reread(quantity=quantity, scale=None),
-                "Keep the default unless you have a reason. iBAQ suits the model of the gaps less well."
-                if any("ibaq" in name.lower() for name in quantities)
-                else "The columns that are analysed.",
-            ),
-            widgets.select(
-                "Values in the file are",
-                _SCALES,
-                table.scale,
-                lambda scale: self._reread(scale=scale),
-                "Detected from the size of the numbers.",
-            ),
-            widgets.upload(state, "Choose another file", state.open_table, margin=(16, 0, 4, 0)),
-            self._example_button(variant="text", sizing_mode="stretch_width"),
-        ]
 
     def _account(self, table: Table) -> list[Any]:
         n_features, n_samples = table.intensities.shape

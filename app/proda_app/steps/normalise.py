@@ -1,12 +1,27 @@
-"""Normalise: the samples before and after."""
+"""Normalise: quality control, and what is done to the values before the fit."""
 
-import pandas as pd
+import re
+from functools import partial
+from typing import Any
 
-from proda_app import text, widgets
-from proda_app.plots.samples import detection_bars, intensity_boxes
+import panel as pn
+
+from proda_app import text, widgets, wording
+from proda_app.plots.quality import quality_pages
+from proda_app.plots.style import Figure, group_colors
 from proda_app.steps.base import Step
+from proda_app.steps.pages import Pager, figure_card
+from proda_core.analysis.preparation import summary_for
+from proda_core.errors import listing
+from proda_core.preprocess.suspects import find_suspects, pull_down_sign
 
-_METHODS = {"median": "Median (recommended)", "none": "None"}
+_METHODS = {"median": "Median (recommended)", "quantile": "Quantile", "none": "None"}
+_METHOD_HELP = {
+    "median": "Shifts each sample as a whole. It assumes that most proteins do not change.",
+    "quantile": "Gives all samples one distribution. It misleads if some have many more gaps.",
+    "none": "For data that are normalised already, or a clean pull-down.",
+}
+_MOST_SUSPECTS, _MOST_CHIPS = 3, 8
 
 
 class NormaliseStep(Step):
@@ -14,50 +29,127 @@ class NormaliseStep(Step):
     purpose = "If more of one sample was loaded, all its proteins look higher. Normalising takes that out."
 
     def build(self) -> None:
-        self.controls[:] = [
-            widgets.select(
+        self._controls, self._pager = widgets.Controls(), Pager(self.state)
+        self._notices = pn.Column(
+            sizing_mode="stretch_width", margin=0, styles={"gap": "6px", "flex": "none"}
+        )
+        self._legend, self._done = text.pane(align="center"), text.pane()
+
+    async def _change(self, **choices: Any) -> None:
+        await self.state.change("normalization", **choices)
+
+    def refresh_controls(self) -> None:
+        choices, table, controls = self.results.settings.normalization, self.results.table, self._controls
+        parts = [
+            controls.select(
                 "Normalisation",
                 _METHODS,
-                self.results.settings.normalization.method,
-                lambda method: self.state.change("normalization", method=method),
-            ),
-            text.pane(
-                text.hint(
-                    "Median shifts each sample up or down as a whole, and assumes that most proteins do not "
-                    "change. Choose None if that is not so, as in a clean pull-down, or if the data are "
-                    "normalised already."
+                choices.method,
+                lambda method: self._change(method=method, spike_ins=()),
+                _METHOD_HELP[choices.method],
+            )
+        ]
+        if choices.method == "median":
+            parts.append(
+                controls.text_field(
+                    "Spike-ins (optional)",
+                    ", ".join(choices.spike_ins),
+                    lambda words: self._change(spike_ins=tuple(re.findall(r"[^\s,;]+", words))),
+                    "Ids or genes that do not change, to normalise on those alone. * stands for any text.",
                 )
+            )
+        if table.level != "protein":
+            summaries = {
+                "maxlfq": "Proteins, by MaxLFQ",
+                "median_polish": "Proteins, by median polish",
+                "none": f"The {table.level}s themselves",
+            }
+            parts.append(
+                controls.select(
+                    "What to test",
+                    summaries,
+                    summary_for(table, choices),
+                    lambda summary: self._change(summary=summary),
+                    f"A protein needs two measured {table.level}s.",
+                )
+            )
+        parts += [
+            controls.multi_select(
+                "Leave out samples", list(table.intensities), choices.left_out, self.state.leave_out
+            ),
+            controls.number(
+                "Detection filter: seen in at least",
+                choices.min_detections,
+                lambda least: self._change(min_detections=least),
+                "Samples, in any group; 0 keeps all. Rarely needed.",
+                start=0,
+                end=table.intensities.shape[1],
             ),
         ]
+        if not self.results.has("runs"):
+            self._done.object = ""
+        widgets.fill(self.controls, *parts, self._done)
 
     def refresh(self) -> None:
         results = self.results
-        if not self.changed("content", results.normalized):
+        self._done.object = text.hint(wording.preparation(results))
+        if not self.changed("content", results.runs):
             return
-        before, after, groups = results.table.intensities, results.normalized.intensities, results.groups
-        ends = pd.concat([frame.quantile([0.05, 0.95]) for frame in (before, after)]).stack()
-        limits = ends.min() - 0.5, ends.max() + 0.5
-        shifts = (after - before).mean().abs()
-        outcome = (
-            f"The largest shift is {2 ** shifts.max():.2f}-fold, for {shifts.idxmax()}."
-            if shifts.max() > 0
-            else "Nothing was changed."
+        levels = group_colors(results.run_groups)
+        levels.pop("")
+        self._legend.object = text.chips(levels) if len(levels) <= _MOST_CHIPS else ""
+        self._notices[:] = [*self._pull_down_advice(), *self._suspects(), *self._left_out()]
+        self._pager.offer(
+            {topic: partial(_cards, figures) for topic, figures in quality_pages(results).items()}
         )
+        if not self.changed("layout", bool(len(self._notices))):
+            return
         self.content[:] = [
-            widgets.side_by_side(
-                widgets.plot_card(
-                    "Before",
-                    "Look for a sample that sits far above or below the rest.",
-                    intensity_boxes(before, groups, limits),
-                ),
-                widgets.plot_card(
-                    "After", f"Replicates should line up. {outcome}", intensity_boxes(after, groups, limits)
-                ),
-            ),
-            widgets.plot_card(
-                f"{results.table.level.capitalize()}s seen in each sample",
-                "Replicates should be alike. A sample with many gaps sits higher in the boxes above, "
-                "because its faint values are missing.",
-                detection_bars(before, groups, results.table.level),
-            ),
+            *([self._notices] if len(self._notices) else []),
+            widgets.toolbar(self._pager.switch, self._legend),
+            self._pager.body,
         ]
+
+    def _pull_down_advice(self) -> list[Any]:
+        results = self.results
+        sign = pull_down_sign(
+            results.runs.before.intensities, results.run_groups, results.settings.design.reference
+        )
+        if not sign:
+            return []
+        tone: text.Tone = "warning" if results.settings.normalization.method == "quantile" else "info"
+        return [widgets.notice(tone, wording.pull_down_advice(sign), lead="Is this a pull-down?")]
+
+    def _suspects(self) -> list[Any]:
+        runs = self.results.runs
+        suspects = find_suspects(runs.after.intensities, runs.correlation, self.results.run_groups)
+        shown = suspects if len(suspects) <= _MOST_SUSPECTS else suspects[: _MOST_SUSPECTS - 1]
+        notices = [
+            widgets.notice(
+                "warning",
+                suspect.reason,
+                widgets.small_button("Leave it out", partial(self._leave_out, [suspect.sample])),
+                lead=suspect.sample,
+            )
+            for suspect in shown
+        ]
+        if rest := [suspect.sample for suspect in suspects[len(shown) :]]:
+            button = widgets.small_button("Leave these out", partial(self._leave_out, rest))
+            notices.append(
+                widgets.notice("warning", f"{listing(rest, quote=False, most=6)} stand out too.", button)
+            )
+        return notices
+
+    def _left_out(self) -> list[Any]:
+        if not (names := self.results.settings.normalization.left_out):
+            return []
+        button = widgets.small_button("Bring back", lambda: self.state.leave_out(()))
+        words = f"{listing(names, quote=False, most=6)}. Say so when you publish, and why."
+        return [widgets.notice("info", words, button, lead="Left out:")]
+
+    async def _leave_out(self, names: list[str]) -> None:
+        await self.state.leave_out([*self.results.settings.normalization.left_out, *names])
+
+
+def _cards(figures: list[Figure]) -> list[Any]:
+    return [figure_card(figure) for figure in figures]

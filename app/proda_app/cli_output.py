@@ -1,0 +1,73 @@
+"""What `proda run` prints."""
+
+from collections.abc import Iterable
+
+from proda_app import wording
+from proda_app.terminal import console
+from proda_app.wording import hit_summary, percent
+from proda_core import InputError
+from proda_core.analysis import Results
+from proda_core.analysis.design_review import review_design
+from proda_core.calibration import Grade, cutoff_warning, diagnose
+from proda_core.preprocess.suspects import find_suspects, pull_down_sign
+
+
+def warn(sentences: Iterable[str]) -> None:
+    for sentence in sentences:
+        console(stderr=True).print(f"Warning: {sentence}", style="yellow")
+
+
+def note(lines: Iterable[str]) -> None:
+    for line in filter(None, lines):
+        console().print(f"  {line}")
+
+
+def print_input(results: Results, *, guessed: bool) -> None:
+    out, table, groups = console(), results.table, results.run_groups
+    out.print(wording.table_summary(table), style="bold")
+    note([*wording.dropped_rows(table), *table.notices])
+    warn(table.warnings)
+    if (groups != "").any():
+        out.print("Groups, guessed from the sample names:" if guessed else "Groups:", style="bold")
+        for group, members in groups.groupby(groups, sort=False):
+            role = " (reference)" if group == results.settings.design.reference else ""
+            out.print(f"  {group}{role}: {', '.join(members.index)}")
+
+
+def print_quality(results: Results) -> None:
+    runs, groups, left_out = results.runs, results.run_groups, results.settings.normalization.left_out
+    note([f"Left out: {', '.join(left_out)}" if left_out else "", wording.preparation(results)])
+    suspects = find_suspects(runs.after.intensities, runs.correlation, groups)
+    warn(f"{suspect.sample} {suspect.reason}" for suspect in suspects if suspect.kind in ("swap", "outlier"))
+    if sign := pull_down_sign(runs.before.intensities, groups, results.settings.design.reference):
+        warn([f"Is this a pull-down? {wording.pull_down_advice(sign)}"])
+
+
+def print_design(results: Results) -> None:
+    review = review_design(results)
+    console().print(f"Design: {results.experiment.design.formula}", style="bold")
+    note([review.summary])
+    warn(review.concerns)
+
+
+def print_outcome(results: Results) -> None:
+    note(line for line in results.fitted.features.notices if line not in results.table.notices)
+    out = console()
+    out.print(results.fitted.summary)
+    warn(results.fitted.warnings)
+    out.print(f"Hits at {percent(results.settings.thresholds.fdr)} FDR:", style="bold")
+    for index, comparison in enumerate(results.comparisons):
+        hits = results.hits(index)
+        out.print(f"  {comparison.name}: {hit_summary(hits)}, of {hits.n_tested:,} ({hits.correction})")
+        try:
+            findings = diagnose(hits.informative["pval"], pi0=hits.pi0).findings
+            concerns = [f"{f.grade.words}. {f.reason}" for f in findings if f.grade > Grade.GOOD][:1]
+        except InputError as error:
+            concerns = [str(error)]
+        warn(
+            tuple(
+                f"{comparison.name}: {text}"
+                for text in [*concerns, cutoff_warning(hits.removed_share)]
+                if text
+            )
+        )

@@ -1,0 +1,161 @@
+"""Quality control: each plot with what to look for, and a verdict on this data set."""
+
+import numpy as np
+import pandas as pd
+
+from proda_app.plots import samples, style
+from proda_app.plots.heatmap import heat_map
+from proda_app.plots.style import Figure
+from proda_core.analysis import Results
+from proda_core.preprocess import quality
+
+_TILTED = 1.0  # log2 units between samples' medians
+
+
+def quality_figures(results: Results) -> list[Figure]:
+    """All plots of the Normalise step, of the samples that were not left out and before any filter."""
+    return [figure for figures in quality_pages(results).values() for figure in figures]
+
+
+def quality_pages(results: Results) -> dict[str, list[Figure]]:
+    """`quality_figures` by topic."""
+    runs = results.advance("runs").runs
+    groups, noun = results.run_groups, results.table.level
+    # Replicates side by side, and the groups in their order of appearance, which sets their colours.
+    groups = groups.iloc[np.argsort(pd.factorize(groups)[0], kind="stable")]
+    before, after = runs.before.intensities[groups.index], runs.after.intensities[groups.index]
+    return {
+        "Intensities": _distributions(before, after, groups),
+        "Detections": [_detections(before, groups, noun)],
+        "Gaps": [_by_gaps(after, noun), _gap_map(after, groups, noun)],
+        "Replicates": [
+            _correlation(runs.correlation.loc[groups.index, groups.index], groups),
+            _variation(after, groups, noun),
+        ],
+    }
+
+
+def _distributions(before: pd.DataFrame, after: pd.DataFrame, groups: pd.Series) -> list[Figure]:
+    ends = np.array([frame.quantile([0.05, 0.5, 0.95]) for frame in (before, after)])
+    limits = np.nanmin(ends) - 0.5, np.nanmax(ends) + 0.5
+    spread, left = (np.nanmax(medians) - np.nanmin(medians) for medians in ends[:, 1])
+    shifts = (after - before).mean().abs()
+    outcome = "Nothing was changed."
+    if shifts.max() > 0:
+        outcome = f"The largest shift is {2 ** shifts.max():.2f}-fold, for {shifts.idxmax()}."
+    if left > _TILTED:
+        outcome += f" The medians still span {2**left:.1f}-fold."
+    return [
+        Figure(
+            "Before normalisation",
+            "Look for a sample that sits far above or below the rest.",
+            f"The samples' medians span {2**spread:.2f}-fold.",
+            samples.intensity_boxes(before, groups, limits),
+        ),
+        Figure(
+            "After normalisation",
+            "Replicates should line up. Many gaps make a box sit higher.",
+            outcome,
+            samples.intensity_boxes(after, groups, limits),
+        ),
+    ]
+
+
+def _detections(values: pd.DataFrame, groups: pd.Series, noun: str) -> Figure:
+    seen = values.count()
+    relative = (seen / seen.groupby(groups).transform("median").clip(lower=1)).sort_values()
+    verdict = f"From {seen.min():,} to {seen.max():,} {noun}s. "
+    if relative.iloc[0] < 0.75:
+        verdict += f"{relative.index[0]} has only {relative.iloc[0]:.0%} of what is usual in its group."
+    else:
+        verdict += "No sample falls far below its group."
+    return Figure(
+        f"{noun.capitalize()}s seen in each sample",
+        "Replicates should be alike. A short bar may be a failed run.",
+        verdict,
+        samples.detection_bars(values, groups, noun),
+    )
+
+
+def _by_gaps(values: pd.DataFrame, noun: str) -> Figure:
+    deficit = quality.gap_deficit(values)
+    if np.isnan(deficit):
+        verdict = f"Too few {noun}s differ in their gaps to tell."
+    elif deficit > 0.3:
+        verdict = f"As expected: {noun}s with many gaps are {2**deficit:.1f} times fainter than the others."
+    else:
+        verdict = "Gaps hardly depend on intensity here, so they say little about how much was there."
+    return Figure(
+        "Intensity by number of gaps",
+        f"The boxes should fall from left to right: faint {noun}s go missing.",
+        verdict,
+        samples.class_boxes(quality.intensity_by_gaps(values), "samples with a gap", "mean log2 intensity"),
+    )
+
+
+def _strip(groups: pd.Series) -> dict[str, str]:
+    return dict(groups.map(style.group_colors(groups)))
+
+
+def _gap_map(values: pd.DataFrame, groups: pd.Series, noun: str) -> Figure:
+    gaps = values.isna().to_numpy()
+    never, complete = gaps.all(axis=1), ~gaps.any(axis=1)
+    verdict = f"{gaps.mean():.0%} of all values are gaps. {complete.sum():,} {noun}s have none"
+    verdict += f", and {never.sum():,} were never seen." if never.any() else "."
+    bands = 100 * quality.gap_map(values)
+    plot = heat_map(
+        bands.set_axis([""] * len(bands)),
+        "gaps (%)",
+        limits=(0, 100),
+        column_colors=_strip(groups),
+        ylabel=f"{noun}s, from faint up to bright",
+    )
+    return Figure(
+        "Map of the gaps", "Dark should gather at the bottom, and evenly across replicates.", verdict, plot
+    )
+
+
+def _correlation(correlation: pd.DataFrame, groups: pd.Series) -> Figure:
+    within = quality.replicate_correlations(correlation, groups)
+    verdict = "There are no replicates to compare yet: set the groups in the next step."
+    if len(within):
+        grade = (
+            "closely"
+            if np.median(within) >= 0.95
+            else "fairly well"
+            if np.median(within) >= 0.85
+            else "poorly"
+        )
+        verdict = (
+            f"Replicates agree {grade}: r is typically {np.median(within):.3f}, at worst {within.min():.3f}."
+        )
+    others = correlation.to_numpy()[~np.eye(len(groups), dtype=bool)]
+    known = others[~np.isnan(others)]
+    limits = (float(known.min()), float(known.max())) if len(known) else None
+    plot = heat_map(
+        correlation, "correlation (r)", limits=limits, column_colors=_strip(groups), ylabel="sample"
+    )
+    return Figure(
+        "Correlation of samples",
+        "Replicates should form dark squares. A pale cross is an outlier.",
+        verdict,
+        plot,
+    )
+
+
+def _variation(values: pd.DataFrame, groups: pd.Series, noun: str) -> Figure:
+    variation = {group: 100 * cvs for group, cvs in quality.variation_by_group(values, groups).items()}
+    typical = pd.Series({group: np.median(cvs) for group, cvs in variation.items()}, dtype=float)
+    verdict = "It takes two samples in a group to measure variation."
+    if len(typical):
+        verdict = f"The median CV is from {typical.min():.0f}% to {typical.max():.0f}%. "
+        if typical.max() > 1.5 * typical.min():
+            verdict += f"{typical.idxmax()} is noisier than {typical.idxmin()}."
+        elif len(typical) > 1:
+            verdict += "The groups are similarly noisy."
+    return Figure(
+        "Variation between replicates",
+        "Lower is better, and groups should be alike. 10 to 30% is usual.",
+        verdict.strip(),
+        samples.class_boxes(variation, "", f"CV of each {noun} (%)", style.group_colors(groups)),
+    )

@@ -1,0 +1,42 @@
+"""Text, errors and progress on the terminal. Quick to import, so that --help stays instant."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+
+if TYPE_CHECKING:
+    from proda_core import progress
+
+
+def console(*, stderr: bool = False) -> Console:
+    # Names from the user's files are text, never Rich markup.
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    from proda_core import InputError
+
+    try:
+        yield
+    except (InputError, OSError) as error:
+        console(stderr=True).print(f"Error: {error}", style="red")
+        raise typer.Exit(1) from None
+
+
+@contextmanager
+def progress_bar() -> Iterator["progress.Progress"]:
+    columns = (
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeRemainingColumn(),
+        TextColumn("{task.description}", markup=False),
+    )
+    stream = console(stderr=True)
+    with Progress(*columns, console=stream, transient=True, disable=not stream.is_terminal) as bar:
+        task = bar.add_task("", total=1)
+        yield lambda share, stage: bar.update(task, completed=share, description=stage)
