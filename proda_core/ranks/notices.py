@@ -5,13 +5,16 @@ from scipy.special import polygamma
 
 from proda_core.errors import listing
 from proda_core.moderation import variance_prior
+from proda_core.preprocess.peptides import median_of_seen
 from proda_core.ranks.null import group_sums
 from proda_core.ranks.pairs import PSEUDOCOUNT, PairedValues
 
 _EQUAL_ENOUGH_DF = 30
+_LARGEST_OFFSET = 0.5
 
 
 def ranking_notices(values: PairedValues, fold_changes: np.ndarray) -> tuple[str, ...]:
+    typical = np.nan_to_num(median_of_seen(np.where(values.both_seen, fold_changes, np.nan), 0))
     if values.reused:
         notices = [
             f"No FDR is given, because more than one pair uses {listing(values.reused)}. A reused sample "
@@ -20,7 +23,7 @@ def ranking_notices(values: PairedValues, fold_changes: np.ndarray) -> tuple[str
         ]
     elif len(values.pairs) == 1:
         notices = ["One pair cannot tell a change from noise: the ranking only orders its fold changes."]
-    elif ratio := _noise_ratio(values, fold_changes):
+    elif ratio := _noise_ratio(values, fold_changes - typical):
         notices = [
             f"The FDR is too optimistic for these data. The noisiest tenth of features scatter at least "
             f"{ratio:.1f} times as much as the quietest tenth, but ProtRank assumes that all scatter alike. "
@@ -34,6 +37,13 @@ def ranking_notices(values: PairedValues, fold_changes: np.ndarray) -> tuple[str
         notices.append(
             "Most intensities are below 50. ProtRank takes linear values and adds 1 to each, which flattens "
             "the fold changes of small ones. Check that these are not logs or ratios."
+        )
+    if np.abs(typical).max() > _LARGEST_OFFSET:
+        worst = np.abs(typical).argmax()
+        notices.append(
+            f"Between {listing(values.pairs[worst])} the typical feature has a log2 fold change of "
+            f"{typical[worst]:.1f}, not 0. Scaling to equal sums fails when a few features dominate them. "
+            "This leaves the ranks alone, but shifts the reported fold changes."
         )
     return tuple(notices)
 

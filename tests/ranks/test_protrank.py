@@ -95,6 +95,13 @@ def test_equal_noise_gives_uniform_pvalues_and_unequal_noise_a_warning():
     assert "too optimistic" in pc.protrank(noise(1, sd), [PAIRS]).attrs["notices"][0]
 
 
+def test_a_dominant_feature_hides_no_warning():
+    table = noise(1, 0.3 * np.sqrt(4 / np.random.default_rng(2).chisquare(4, (2000, 1))))
+    table.loc[0, "B2"] = 100 * table["B2"].sum()
+    unequal, shifted = pc.protrank(table, [PAIRS]).attrs["notices"]
+    assert "too optimistic" in unequal and "'A2' and 'B2'" in shifted
+
+
 def test_a_reused_sample_gives_ranks_but_no_fdr(counts):
     results = pc.protrank(counts, [[("A1", "B1"), ("A1", "B2")]])
     assert results[["pval", "adj_pval", "fdr", "expected_false"]].isna().all(axis=None)
