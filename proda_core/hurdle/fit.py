@@ -15,6 +15,7 @@ from proda_core.dropout.reasons import NEVER_SEEN
 from proda_core.errors import InputError, listing
 from proda_core.hurdle.combination import combine, stagewise
 from proda_core.hurdle.counts import CountFit
+from proda_core.hurdle.depth import depth_notices
 from proda_core.hurdle.intensities import IntensityFit
 from proda_core.hurdle.prepare import Peptides
 from proda_core.hurdle.terms import RidgeTerms
@@ -80,7 +81,7 @@ class HurdleFit:
         columns: Columns = {}
         if (intensity := self._intensity) is not None:
             names = [f"ratio_{name}" for name in self._terms.names] + ["run_ratio", "peptide_ratio"]
-            columns |= dict(zip(names, intensity.fits.gamma.T, strict=True))
+            columns |= {names[k]: intensity.fits.gamma[:, k] for k in np.flatnonzero(self._terms.penalised)}
             columns |= {"s2": intensity.fits.variance, "s2_df": intensity.fits.variance_df}
             columns["s2_moderated"] = intensity.moderated.variances
         if (count := self._count) is not None:
@@ -124,7 +125,8 @@ class HurdleFit:
         Returns
         -------
         DataFrame
-            One row per protein; docs/peptides.md describes the columns.
+            One row per protein; docs/peptides.md describes the columns. ``attrs["notices"]`` warns when the
+            compared groups differ in depth.
         """
         component = component or self.component
         if component != self.component and (
@@ -177,6 +179,8 @@ class HurdleFit:
             ["", NEVER_SEEN, ONE_PEPTIDE],
             extras.get("intensity_reason", ""),
         )
+        leaning = parts.get("count", {}).get("t_statistic", np.empty(0))
+        results.attrs["notices"] = depth_notices(leaning, "the first group", "the second group")
         report(1, "Testing")
         return results.assign(
             avg_abundance=totals / np.where(n_peptides > 0, counts.sum(axis=1), np.nan),

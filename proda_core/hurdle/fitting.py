@@ -7,6 +7,7 @@ import pandas as pd
 from proda_core.design import DesignSpec, build_design
 from proda_core.errors import InputError
 from proda_core.hurdle.counts import CountFit
+from proda_core.hurdle.depth import group_depth_notices
 from proda_core.hurdle.fit import Component, HurdleFit
 from proda_core.hurdle.intensities import IntensityFit
 from proda_core.hurdle.prepare import Peptides
@@ -64,12 +65,7 @@ def fit_hurdle(
     count = intensity = None
     if component != "intensity":
         count = CountFit.of(peptides, terms, portion(progress, 0, 0.05 if component == "both" else 1))
-        depth = peptides.values.count()
-        if depth.min() < 0.5 * depth.median():
-            notices.append(
-                f"'{depth.idxmin()}' has under half the peptides of a typical sample. The count component "
-                "does not allow for the depth of a run, so shallow runs in one group look like less protein."
-            )
+        notices += group_depth_notices(count, built, peptides.values.count())
     if component != "count":
         intensity = IntensityFit.of(peptides, terms, huber_rounds, portion(progress, 0.05, 1))
         if n_unstable := intensity.unstable.sum():

@@ -68,7 +68,7 @@ class IntensityFit:
     def unstable(self) -> np.ndarray:
         """Fits whose residual variance collapsed, or that did not converge: their se is arbitrary."""
         return (self.reasons == "") & (
-            (self.fits.gamma > _COLLAPSED_RATIO).any(axis=1) | ~self.fits.converged
+            (self.fits.gamma[:, self.terms.penalised] > _COLLAPSED_RATIO).any(axis=1) | ~self.fits.converged
         )
 
     def test(self, constraints: np.ndarray, progress: Progress) -> tuple[dict[str, np.ndarray], np.ndarray]:
@@ -114,7 +114,7 @@ def _row_space(matrix: np.ndarray) -> np.ndarray:
 
 def _screen(counts: np.ndarray, terms: RidgeTerms) -> tuple[np.ndarray, np.ndarray]:
     """Why each protein cannot be fitted, and its degrees of freedom between runs."""
-    measured, factors = counts > 0, terms.is_level @ terms.membership > 0
+    measured, factors = counts > 0, terms.penalised[:-2]
     n_levels = ((measured @ terms.columns > 0) @ terms.membership)[:, factors]
     reasons = np.select(
         [~measured.any(axis=1), (n_levels < 2).any(axis=1), counts.max(axis=1) < 2],

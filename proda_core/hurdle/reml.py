@@ -84,7 +84,7 @@ class Solution:
         self._damping, self._row_precision = damping, row_weight * damping
 
     def deviance(self, df: np.ndarray) -> np.ndarray:
-        """-2 log restricted likelihood with σ² profiled out, up to a constant. `df` is observations - 1."""
+        """-2 log restricted likelihood with σ² profiled out, up to a constant. `df` is the residual df."""
         log_determinant = np.linalg.slogdet(self._system)[1] - np.log(self._damping).sum(axis=1)
         return log_determinant + df * np.log(self.squares)
 

@@ -9,6 +9,7 @@ from proda_core.hurdle.terms import RidgeTerms
 from proda_core.preprocess.peptides import median_of_seen
 
 LARGEST_RATIO = 1e6
+_UNPENALISED = 1e5  # a ratio so large that the term is in effect a fixed one
 _SHIFT = 0.05  # steps are taken in log(γ + _SHIFT), which reaches γ = 0
 _LONGEST_STEP = 1.5
 _DECREMENT = 1e-8
@@ -32,9 +33,9 @@ def fit_ridge(grids: np.ndarray, terms: RidgeTerms, huber_rounds: int) -> RidgeF
     """
     layout, n = Layout.of(terms, grids.shape[1]), len(grids)
     centred = grids - np.nanmean(grids, axis=(1, 2), keepdims=True)
-    gamma = layout.reorder(_start(centred, terms))
+    gamma = layout.reorder(np.where(terms.penalised, _start(centred, terms), _UNPENALISED))
     seen, values = layout.orient(~np.isnan(grids)), layout.orient(np.nan_to_num(centred))
-    weights, df = seen.astype(float), seen.sum(axis=(1, 2)) - 1.0
+    weights, df = seen.astype(float), _residual_df(~np.isnan(grids), terms)
     anchor, step, best = gamma.copy(), np.zeros_like(gamma), np.full(n, np.inf)
     rounds, steps, last_squares = np.zeros(n, int), np.zeros(n, int), np.full(n, np.inf)
     effects, misfit, converged = np.zeros((n, terms.columns.shape[1])), np.zeros(n), np.zeros(n, bool)
@@ -43,7 +44,7 @@ def fit_ridge(grids: np.ndarray, terms: RidgeTerms, huber_rounds: int) -> RidgeF
     while len(active):
         fit = Solution(layout, values[active], weights[active], gamma[active])
         deviance = fit.deviance(df[active])
-        proposal, decrement = _newton_step(gamma[active], *fit.derivatives(df[active]))
+        proposal, decrement = _newton_step(gamma[active], terms.penalised, *fit.derivatives(df[active]))
         better = deviance <= best[active] + 1e-10
         accepted = active[better]
         anchor[accepted], best[accepted] = gamma[accepted], deviance[better]
@@ -69,6 +70,13 @@ def fit_ridge(grids: np.ndarray, terms: RidgeTerms, huber_rounds: int) -> RidgeF
     return RidgeFits(layout.reorder(gamma), effects, variance, misfit / variance, converged)
 
 
+def _residual_df(seen: np.ndarray, terms: RidgeTerms) -> np.ndarray:
+    """The observations less the unpenalised effects that they determine."""
+    fixed = np.column_stack([np.ones(len(terms.columns)), terms.columns[:, ~terms.is_level]])
+    rank = np.linalg.matrix_rank(seen.max(axis=1)[..., None] * fixed, rtol=1e-9)
+    return np.maximum(seen.sum(axis=(1, 2)) - rank, 1.0)
+
+
 def _moved(gamma: np.ndarray, step: np.ndarray) -> np.ndarray:
     return np.clip(gamma + (gamma + _SHIFT) * np.expm1(step), 0, LARGEST_RATIO)
 
@@ -89,10 +97,10 @@ def _start(centred: np.ndarray, terms: RidgeTerms) -> np.ndarray:
 
 
 def _newton_step(
-    gamma: np.ndarray, gradient: np.ndarray, hessian: np.ndarray
+    gamma: np.ndarray, penalised: np.ndarray, gradient: np.ndarray, hessian: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """A downhill step in log(γ + _SHIFT), and the Newton decrement. Ratios pressed to a bound stay there."""
-    free = np.where(gradient > 0, gamma > 0, gamma < LARGEST_RATIO)
+    free = penalised & np.where(gradient > 0, gamma > 0, gamma < LARGEST_RATIO)
     stretch, identity = (gamma + _SHIFT) * free, np.eye(gamma.shape[1])
     slope = gradient * stretch
     curvature = hessian * stretch[:, :, None] * stretch[:, None] + identity * (slope + ~free)[:, None]

@@ -1,4 +1,8 @@
-"""A design as penalised terms: one column for every level, and none left out as the reference."""
+"""A design as penalised terms: one column for every level, and none left out as the reference.
+
+Shrinking a covariate or an interaction would pass part of its effect on to the groups under test. So
+covariates are not penalised, and crossed factors become one factor of their combinations.
+"""
 
 from dataclasses import dataclass
 
@@ -52,6 +56,11 @@ class RidgeTerms:
         """Shape (n_columns, n_terms)."""
         return np.eye(len(self.names))[self.term_of_column]
 
+    @property
+    def penalised(self) -> np.ndarray:
+        """Which of the terms, then the run and the peptide, have a variance to estimate."""
+        return np.append(self.is_level @ self.membership > 0, [True, True])
+
     def column_weights(self, constraints: np.ndarray) -> np.ndarray:
         """Contrasts over the design's coefficients as weights on `columns`, shape (q, n_columns)."""
         on_samples = constraints @ self.to_samples.T
@@ -77,6 +86,8 @@ def _indicators(values: np.ndarray) -> np.ndarray:
 def _formula_blocks(design: Design) -> dict[str, np.ndarray]:
     blocks = {}
     for term in filter(None, design.terms):
+        if any(set(term) < set(other) <= {*term, *design.factors} for other in design.terms):
+            continue
         codes = [design.variables[name].factorize()[0] for name in term if name in design.factors]
         block = _indicators(np.column_stack([np.zeros(len(design.matrix)), *codes]))
         if numbers := [name for name in term if name not in design.factors]:

@@ -32,6 +32,7 @@ CROSSED = pd.DataFrame(
     }
 )
 Y, V = CROSSED["a"] == "y", CROSSED["b"] == "v"
+DOSE = CROSSED["age"] % 3 + 1.5 * Y
 
 
 @pytest.mark.parametrize(
@@ -61,7 +62,7 @@ def test_likelihood_against_dense_algebra_and_finite_differences(n_peptides):
     rng, terms = np.random.default_rng(0), RidgeTerms.of(build_design("~ a * b + age", CROSSED))
     values, weights = rng.normal(size=(2, 1, n_peptides, 16))
     weights = np.abs(weights) * (weights > -0.8)
-    seen, gamma = weights[0] > 0, rng.uniform(0.2, 2, (1, 6))
+    seen, gamma = weights[0] > 0, rng.uniform(0.2, 2, (1, 4))
     layout, df = Layout.of(terms, n_peptides), np.array([seen.sum() - 1])
 
     def solve(at):
@@ -77,7 +78,7 @@ def test_likelihood_against_dense_algebra_and_finite_differences(n_peptides):
     assert_allclose(solve(gamma).deviance(df), direct + np.log(w).sum())
 
     gradient, hessian = solve(gamma).derivatives(df)
-    for k, step in enumerate(layout.reorder(1e-5 * np.eye(6))):
+    for k, step in enumerate(layout.reorder(1e-5 * np.eye(4))):
         above, below = solve(gamma + step), solve(gamma - step)
         assert_allclose((above.deviance(df) - below.deviance(df)) / 2e-5, gradient[:, k], atol=1e-6)
         assert_allclose(
@@ -135,6 +136,24 @@ def test_sparse_null_data_stay_quiet():
     table = planted(CROSSED, 0 * Y, n_proteins=200, gaps=0.8)
     results = pc.fit_hurdle(table, "~ a * b", CROSSED, normalized=table.intensities).test("ay:bv")
     assert results["pval"].count() > 190 and (results["pval"] < 0.05).mean() <= 0.05
+
+
+@pytest.mark.parametrize(("design", "effect"), [("~ a * b", 0.25 * (Y & V)), ("~ a + dose", 0.1 * DOSE)])
+def test_other_terms_do_not_leak_into_the_comparison(design, effect):
+    table = planted(CROSSED, 0 * Y, n_proteins=300)
+    fit = pc.fit_hurdle(table, design, CROSSED.assign(dose=DOSE), normalized=table.intensities + effect)
+    assert abs(fit.test("ay")["diff"].mean()) < 0.015
+
+
+def test_unequal_depth_is_pointed_out():
+    table = planted(CROSSED, 0 * Y)
+    even = pc.fit_hurdle(table, "~ a", CROSSED)
+    assert not even.test("ay").attrs["notices"] and "depth" not in " ".join(even.notices)
+    lost = (np.random.default_rng(1).random(table.intensities.shape) < 0.2) & Y.to_numpy()
+    uneven = pc.fit_hurdle(table, "~ a + b", CROSSED, normalized=table.intensities.mask(lost))
+    assert "fewer peptides were seen in 'y' than in 'x'" in uneven.notices[0]
+    assert "in the first group than" in uneven.test("ay").attrs["notices"][0]
+    assert not uneven.test("bv").attrs["notices"]
 
 
 def test_refusals(fit, table, samples):
