@@ -1,0 +1,73 @@
+"""True and false calls at 5% FDR for each route from peptides to a test of proteins.
+
+python -m benchmarks.peptide_routes [--seeds N]
+"""
+
+import argparse
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+import proda_core as pc
+from benchmarks.peptide_scenarios import PeptideCase, cptac, simulated
+from benchmarks.scenarios import PUBLIC
+from proda_core.preprocess.summaries import SummaryMethod
+
+
+def _hurdle(case: PeptideCase) -> pc.HurdleFit:
+    return pc.fit_hurdle(case.table, case.design, case.samples)
+
+
+def _proda(case: PeptideCase, method: SummaryMethod, min_peptides: int) -> pc.ProdaFit:
+    proteins = pc.summarize_peptides(case.table, method, min_peptides=min_peptides)
+    return pc.fit_proda(proteins.intensities, case.design, case.samples)
+
+
+ROUTES: dict[str, Callable[[PeptideCase], pc.HurdleFit | pc.ProdaFit]] = {
+    "MaxLFQ (default)": partial(_proda, method="maxlfq", min_peptides=2),
+    "MaxLFQ, lone peptides too": partial(_proda, method="maxlfq", min_peptides=1),
+    "Median polish": partial(_proda, method="median_polish", min_peptides=2),
+    "Hurdle": _hurdle,
+}
+SIMULATIONS: dict[str, Callable[[int], PeptideCase]] = {
+    "3 v 3": simulated,
+    "3 v 3, technical replicates": partial(simulated, protein_sd=0.05),
+    "3 v 3, 65% gaps": partial(simulated, gaps=0.65),
+    "6 v 6 in 3 batches": partial(simulated, size=6, batches=3),
+    "6 v 6, fewer detections in B": partial(simulated, size=6, handicap=1.0),
+    "15 v 15": partial(simulated, size=15),
+    "3 v 3, nothing changed": partial(simulated, changed_share=0),
+}
+
+
+def _calls(case: PeptideCase, fit: pc.HurdleFit | pc.ProdaFit) -> tuple[int, int]:
+    called = pd.concat([fit.test(contrast).query("adj_pval <= 0.05")["name"] for contrast in case.contrasts])
+    true = called.isin(case.changed)
+    return true.sum(), (~true).sum()
+
+
+def _report(name: str, cases: list[PeptideCase]) -> None:
+    means = (np.mean([_calls(case, route(case)) for case in cases], axis=0) for route in ROUTES.values())
+    print(
+        f"| {name} | " + " | ".join(f"{true:.0f} / {false:.3g}" for true, false in means) + " |", flush=True
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=5)
+    seeds = range(10, 10 + parser.parse_args().seeds)
+    if not (available := (PUBLIC / "cptac").exists()):
+        print("Skipped CPTAC: ../shared/data/public/cptac is absent.")
+    print("| Data | " + " | ".join(ROUTES) + " |\n" + "|---" * (len(ROUTES) + 1) + "|")
+    if available:
+        _report("CPTAC, three comparisons", [cptac()])
+        _report("CPTAC, three mock comparisons", [cptac(mock=True)])
+    for name, make in SIMULATIONS.items():
+        _report(name, [make(seed) for seed in seeds])
+
+
+if __name__ == "__main__":
+    main()
