@@ -36,6 +36,8 @@ class Scenario:
 
     def n_runs(self, seeds: int) -> int:
         """With nothing changed a run's false share is 0 or 1, so its mean needs more runs."""
+        if "100 v 100" in self.name:  # slow, and with so many calls that fewer runs do
+            seeds = -(-seeds // 2)
         return (3 * seeds if "nothing changed" in self.name else seeds) if self.seeded else 1
 
     @property

@@ -103,7 +103,7 @@ def _log_intensities(frame: pd.DataFrame, is_log: bool) -> tuple[pd.DataFrame, l
             )
         values[zeros] = np.nan
         np.log2(values, out=values)
-    elif (values > _LARGEST_LOG).any():
+    elif np.mean(values > _LARGEST_LOG) > 0.001 or (values > 100 * _LARGEST_LOG).any():
         raise InputError(
             f"Intensities reach {np.nanmax(values):.3g}, so they are not on the log2 scale. "
             "Take logs first, or pass data_is_log_transformed=False."

@@ -82,30 +82,25 @@ class Scatter:
         pair = [colors.get(group or "?") for group in (comparison.first, comparison.second)]
         up, down = pair if all(pair) and pair[0] != pair[1] else (style.RED, style.BLUE)
         kinds = {-1: (down, comparison.down), 1: (up, comparison.up), 0: (style.GREEN, "differs")}
-        layers = []
+        layers, keys = [], []
         for direction, (color, label) in kinds.items():
-            if (table["direction"] == direction).any():
-                for triangle in False, True:
-                    rows = (
-                        table["significant"]
-                        & (table["direction"] == direction)
-                        & (self.points["triangle"] == triangle)
-                    )
-                    named = not triangle and (
-                        direction or (table["direction"] == 0).mean() > 0.9 or "directions" in table
-                    )
-                    layer = hv.Points(self.points.loc[rows, ["x", "y"]], label=label if named else "")
-                    layers.append(
-                        style.dots(layer, str(color), size=6.5 + 2 * triangle, alpha=0.9, triangle=triangle)
-                    )
+            for triangle in False, True:
+                rows = table["significant"] & (table["direction"] == direction)
+                layer = hv.Points(self.points.loc[rows & (self.points["triangle"] == triangle), ["x", "y"]])
+                layers.append(
+                    style.dots(layer, str(color), size=6.5 + 2 * triangle, alpha=0.9, triangle=triangle)
+                )
+            # A feature without a direction is rarely a hit, unless the test gives none at all.
+            if (table["direction"] == direction).any() and (direction or table["diff"].isna().all()):
+                keys.append(style.dots(hv.Points([(np.nan, np.nan)], label=label), str(color), size=7))
         if self.points["triangle"].any():
             key = hv.Points([(np.nan, np.nan)], label="seen in one group only")
-            layers.append(style.dots(key, style.INK, size=8, triangle=True))
+            keys.append(style.dots(key, style.INK, size=8, triangle=True))
         strongest = table[table["significant"]].nsmallest(4 * _MOST_NAMES, "pval").index
         borders = style.line(
             self._borders(table["significant"], hits.thresholds.cutoff), style.GREY, width=1, dashed=True
         )
-        return [*layers, borders, self._labels(strongest)]
+        return [*layers, *keys, borders, self._labels(strongest)]
 
     def marks(self, chosen: Sequence[Any]) -> list[Any]:
         """Rings and names for the `chosen` rows."""

@@ -30,6 +30,8 @@ def readable_rows(hits: Hits) -> pd.DataFrame:
     estimated = np.where(
         table["one_group_only"], "Seen in one group only: the fold change is an estimate", ""
     )
+    if "intensity_unstable" in table:
+        estimated = np.where(table["intensity_unstable"], "Unstable fit: check its peptides", estimated)
     rows = {
         "label": display_names(table),
         **{column: table[column] for column in ("rank",) if column in table},
@@ -138,8 +140,7 @@ class HitTable:
             formatters=formatters,
             widths=widths,
             pagination="remote",
-            page_size=None,
-            initial_page_size=6,
+            page_size=30,
             selectable=1,
             configuration={"columnDefaults": {"headerWordWrap": True}, "paginationButtonCount": 3},
         )
@@ -159,16 +160,11 @@ class HitTable:
         self._view.value = view
 
     def reveal(self, row: int) -> None:
-        """Turn to the page of `row` and select it, clearing a filter that hides it."""
+        """Select `row`, at the top of the table whatever the filters and the sorting."""
         self._quiet = True
         try:
-            if row not in self._table.value.index:
-                self._search.param.update(value="", value_input="")
-                self._view.value = "all"
-                self._show()
-            size = self._table.page_size or self._table.initial_page_size
-            page = self._table.current_view.index.get_loc(row) // size + 1
-            self._table.param.update(page=page, selection=[self._table.value.index.get_loc(row)])
+            others = self._matching().index.drop(row, errors="ignore")
+            self._table.param.update(value=self._rows.loc[[row, *others]], sorters=[], page=1, selection=[0])
         finally:
             self._quiet = False
 
@@ -177,10 +173,12 @@ class HitTable:
             self._chosen([self._table.value.index[event.new[-1]]])
 
     def _filter(self, *_: Any) -> None:
-        if not self._quiet:
-            self._show()
-            self._chosen(list(self._table.value.index) if (self._search.value_input or "").strip() else [])
+        self._show()
+        self._chosen(list(self._table.value.index) if (self._search.value_input or "").strip() else [])
+
+    def _matching(self) -> pd.DataFrame:
+        matching = matching_rows(self._hits, self._view.value, self._search.value_input or "")
+        return self._rows[matching[self._rows.index]]
 
     def _show(self) -> None:
-        matching = matching_rows(self._hits, self._view.value, self._search.value_input or "")
-        self._table.param.update(value=self._rows[matching[self._rows.index]], page=1, selection=[])
+        self._table.param.update(value=self._matching(), page=1, selection=[])

@@ -15,6 +15,7 @@ from proda_app.steps.pages import Pager, figure_card, message_card
 from proda_core.analysis import METHODS, Comparison, Fitted, Results, to_tsv
 from proda_core.analysis.agreement import Agreement, compare_methods
 from proda_core.analysis.mock import LEVELS, MockTrial, run_mock_trial
+from proda_core.errors import listing
 from proda_core.progress import Progress, portion
 
 _NOT_BY_HITS = (
@@ -144,7 +145,5 @@ def _advice(scores: pd.DataFrame) -> str:
     honest = scores[scores["verdict"] == "keeps its FDR"]
     if honest.empty:
         return "No method both kept its FDR and found the changes."
-    return (
-        f"Of the methods that kept their FDR, {METHODS[honest['recovered'].idxmax()].name} recovered the "
-        "most."
-    )
+    best = honest.index[honest["recovered"] >= 0.95 * honest["recovered"].max()]
+    return f"Best of those that kept their FDR: {listing((METHODS[key].name for key in best), quote=False)}."
