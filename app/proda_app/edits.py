@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
 from proda_core import InputError, Table
-from proda_core.analysis import DesignChoices, Results, Settings
+from proda_core.analysis import DesignChoices, Results, SampleSheet, Settings
 from proda_core.analysis.experiment import with_defaults
 from proda_core.analysis.sample_table import run_table
 
@@ -43,11 +45,17 @@ def with_cell(results: Results, row: int, column: str, value: str) -> Settings:
     settings, design = results.settings, results.settings.design
     assert design.samples is not None
     cells = list(design.samples.columns[column])
-    cells[row] = value
+    was_blank, cells[row] = not cells[row], value
+    sheet = design.samples.with_column(column, cells)
+    numbers = pd.to_numeric(sheet.to_frame()[column], errors="coerce")
+    if was_blank and numbers.notna().all():
+        # A column that has just been filled in is typed as it would be in a loaded sheet.
+        typed = SampleSheet.from_frame(numbers.to_frame()).numeric
+        sheet = replace(sheet, numeric=tuple(dict.fromkeys((*sheet.numeric, *typed))))
     # A reference that the visitor chose stays while it exists. A guessed one is guessed again.
     guess = with_defaults(replace(design, reference=None), results.table, settings.normalization.left_out)
     reference = None if design.reference == guess.reference else design.reference
-    changed = _with_design(settings, samples=design.samples.with_column(column, cells), reference=reference)
+    changed = _with_design(settings, samples=sheet, reference=reference)
     return with_valid_references(changed, results.table)
 
 

@@ -118,7 +118,9 @@ def _merging_concerns(results: Results) -> list[str]:
     if (found := likely_injections(results)) is None:
         return []
     sign = (
-        f"Some runs of one group share their {found!r}" if isinstance(found, str) else "The names count twice"
+        f"Some runs of one group share their {found!r}"
+        if isinstance(found, str)
+        else "The names end in two counters"
     )
     return [
         f"{sign}, as if samples were injected more than once. If so, merge these technical replicates: "

@@ -114,7 +114,7 @@ async def test_cancel_stops_the_work(small_file, monkeypatch):
 
 @in_loop
 async def test_a_method_joins_through_the_registry_alone(small_file, monkeypatch):
-    monkeypatch.setitem(METHODS, "twin", replace(METHODS["proda"], name="Twin", test_options=()))
+    monkeypatch.setitem(METHODS, "twin", replace(METHODS["proda"], name="Twin"))
     state = await walk(small_file, FIT)
     Wizard(state)
     fitted = state.results.fitted

@@ -127,3 +127,8 @@ def test_real_pull_downs(path, n_groups, reference):
     groups = guess_groups(list(read_table(public(path)).intensities))
     assert [groups.count(group) for group in set(groups)] == [3] * n_groups
     assert guess_reference(groups) == reference
+
+
+@pytest.mark.parametrize("group", ["x(1)", "drug (10 uM)", "KO[2]_hot"])
+def test_brackets_in_a_group_stay_whole(group):
+    assert guess_groups([f"{group}_1", f"{group}_2", "ctrl_1", "ctrl_2"]) == [group, group, "ctrl", "ctrl"]

@@ -196,6 +196,27 @@ def test_proteome_discoverer_with_nested_peptides(write):
     assert (table.labels.loc["P1", "gene"], list(table.sample_info["condition"])) == ("ABC", ["wt", "ko"])
 
 
+def test_proteome_discoverer_peptide_groups(write):
+    text = """
+        Annotated Sequence|Modifications|Contaminant|# PSMs|Master Protein Accessions|Abundance: F1: Sample, wt|Abundance: F2: Sample, ko
+        [K].AAMK.[R]||FALSE|4|P1|1024|
+        [K].AAMK.[R]|1xOxidation [M3]|FALSE|2|P1|256|512
+        [R].CCK.[A]||TRUE|9|P2|64|64
+    """  # noqa: E501
+    table = read_table(write(text))
+    assert (table.format, table.level, table.dropped) == (
+        "discoverer_peptides",
+        "peptide",
+        {"contaminant": 1},
+    )
+    assert_allclose(table.intensities, [[10, NAN], [8, 9]])
+    assert ["Oxidation" in name for name in table.intensities.index] == [False, True]
+    assert (list(table.labels["protein"]), list(table.sample_info["condition"])) == (
+        ["P1", "P1"],
+        ["wt", "ko"],
+    )
+
+
 MZTAB = """
     MTD|mzTab-version|1.0.0
     MTD|ms_run[1]-location|file:///data/run%201.mzML

@@ -48,15 +48,18 @@ def _layout_figure(groups: pd.Series, blocks: pd.Series, name: str) -> Figure:
             "Samples by group", "Each dot is a run. Three in a group is the usual least.", verdict, plot
         )
     if (counts == counts[0, 0]).all():
-        verdict = f"Balanced: each group has {counts[0, 0]} in each {name}."
+        verdict = f"Balanced: each group has {counts[0, 0]} at each level of {name!r}."
     elif counts.all():
-        verdict = f"Every group occurs in each {name}."
+        verdict = f"Every group occurs at each level of {name!r}."
     else:
         verdict = (
-            f"{(counts == 0).sum()} of the {counts.size} combinations of group and {name} have no sample."
+            f"{(counts == 0).sum()} of the {counts.size} combinations of group and {name!r} have no sample."
         )
     return Figure(
-        "Samples by group and block", f"Each dot is a run. Ideally each {name} has all groups.", verdict, plot
+        "Samples by group and block",
+        "Each dot is a run. Ideally every column has all groups.",
+        verdict,
+        plot,
     )
 
 

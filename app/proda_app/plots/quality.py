@@ -129,7 +129,8 @@ def _correlation(correlation: pd.DataFrame, groups: pd.Series) -> Figure:
         verdict = (
             f"Replicates agree {grade}: r is typically {np.median(within):.3f}, at worst {within.min():.3f}."
         )
-    others = correlation.to_numpy()[~np.eye(len(groups), dtype=bool)]
+    itself = np.eye(len(groups), dtype=bool)
+    correlation, others = correlation.mask(itself, 1), correlation.to_numpy()[~itself]
     known = others[~np.isnan(others)]
     limits = (float(known.min()), float(known.max())) if len(known) else None
     plot = heat_map(

@@ -78,12 +78,17 @@ class DesignStep(Step):
         sizes = results.groups[results.groups != ""].value_counts(sort=False)
         colors = group_colors(results.groups)
         chips = {f"{name}: {wording.count(n, 'sample')}": colors[name] for name, n in sizes.items()}
-        plan = [text.heading("Groups"), text.chips(chips) or text.hint("None yet.")]
+        plan = [text.heading("Groups"), text.chips(chips) or "None yet.", "<br>"]
         if self.state.is_done(DESIGN):
             questions = [comparison.question for comparison in results.comparisons]
             if len(questions) > _MOST_QUESTIONS:
                 questions[_MOST_QUESTIONS:] = [f"and {len(questions) - _MOST_QUESTIONS} more"]
-            plan += ["<br><br>", text.heading("Questions to be answered"), text.bullets(questions)]
+            plan += ["<br>", text.heading("Questions to be answered"), text.bullets(questions)]
+        if left_out := results.settings.normalization.left_out:
+            plan += [
+                "<br>",
+                text.hint(f"Left out: {listing(left_out)}. The Normalise step brings them back."),
+            ]
         if match and (notes := [*match.warnings, *wording.sheet_notices(match)]):
             plan += ["<br>", text.heading("When the sheet was loaded"), text.bullets(notes)]
         return "".join(plan)

@@ -10,6 +10,8 @@ from proda_app import text, widgets
 from proda_app.state import Workbench
 from proda_core.analysis import GroupComparison, Results, to_tsv
 
+_ROLES = {"merge_by": "merges", "paired_by": "pairs", "group_column": "groups"}
+
 
 class SampleEditor:
     """The sample table. It is redrawn only if it differs from the state, so typing is not disturbed."""
@@ -25,6 +27,7 @@ class SampleEditor:
             widgets.download(
                 "Save table", "samples.tsv", self._file, size="small", margin=0, align="center", width=130
             ),
+            margin=(8, 0, 0, 0),
         )
         self._words = text.pane(text.heading("Samples"), text.hint("Click a cell to change it."))
         self.card = widgets.card(grow=1.5)
@@ -39,21 +42,26 @@ class SampleEditor:
         return to_tsv(rows.reset_index(names="sample", allow_duplicates=True))
 
     async def _add(self) -> None:
-        await self._state.add_column(self._name.value_input or self._name.value or "")
+        name = (self._name.value_input or self._name.value or "").strip()
+        await self._state.add_column(name)
+        if name in self._results.run_table:
+            self._name.param.update(value="", value_input="")
 
     def refresh(self) -> None:
         design, rows = self._results.settings.design, self._results.run_table
         # Tabulator gives dots and other signs in a column's name a meaning, so it gets stand-ins.
         columns = {f"column{index}": name for index, name in enumerate(rows)}
         frame = rows.set_axis(list(columns), axis=1).reset_index(names="sample")
-        if self._shown == columns and self._table.value.to_numpy().tolist() == frame.to_numpy().tolist():
+        roles = {getattr(design, role): words for role, words in _ROLES.items()}
+        titles = {key: f"{name} ({roles[name]})" if name in roles else name for key, name in columns.items()}
+        if self._shown == titles and self._table.value.to_numpy().tolist() == frame.to_numpy().tolist():
             return
         assert design.samples is not None
         positions = [design.samples.names.index(name) for name in rows.index]
-        self._shown = columns
+        self._shown = titles
         self._table = widgets.table(
             frame,
-            {"sample": "Sample", **columns},
+            {"sample": "Sample", **titles},
             disabled=False,
             editors={"sample": None} | {key: {"type": "input", "selectContents": True} for key in columns},
             sortable=False,

@@ -98,7 +98,7 @@ class _Menus:
         quantities = {name: name for name in self._quantities.get(self._level, ())}
         if self._format == "long":
             menus.append(
-                self.menu("quantity", "Values are in", self._header, table.quantity if table else "")
+                self.menu("quantity", "Column of values", self._header, table.quantity if table else "")
             )
         elif len(quantities) > 1 or not self.by_hand:
             advice = "Keep the default unless you have a reason."
@@ -111,13 +111,13 @@ class _Menus:
 
     def columns(self) -> list[Any]:
         used = self._table.id_column if self._table and self._table.id_column in self._header else ""
-        menus = [self.menu("id_column", "Ids are in", self._header, used)]
+        menus = [self.menu("id_column", "Column of ids", self._header, used)]
         if self._format == "matrix":
             menus.append(self.menu("orientation", "Layout", _ORIENTATIONS))
         if self._is_long:
-            menus.append(self.menu("run_column", "Sample names are in", self._header))
+            menus.append(self.menu("run_column", "Column of sample names", self._header))
         if self._level != "protein":
-            menus.append(self.menu("protein_column", "Proteins are in", self._header))
+            menus.append(self.menu("protein_column", "Column of proteins", self._header))
         return [*menus, *self._samples()]
 
     def _samples(self) -> list[Any]:
