@@ -48,7 +48,7 @@ def preparation(results: Results) -> str:
 
 def pull_down_advice(sign: str) -> str:
     return (
-        f"It looks like one: {sign}. Median suits a pull-down that is mostly background. For a clean one, "
+        f"One sign: {sign}. Median suits a pull-down that is mostly background. For a clean one, "
         "name background proteins as spike-ins, or do not normalise. Never use quantile."
     )
 

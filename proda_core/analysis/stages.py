@@ -61,8 +61,11 @@ class Results:
         for stage in missing:
             end = start + _STEPS[stage].effort / total
             value = _STEPS[stage].compute(results, portion(progress, start, end))
-            results, start = replace(results, _done={**results._done, stage: value}), end
+            results, start = results._with_stage(stage, value), end
         return results
+
+    def _with_stage(self, stage: Stage, value: object) -> "Results":
+        return replace(self, _done={**self._done, stage: value})
 
     @property
     def method(self) -> Method:
@@ -174,6 +177,7 @@ _STEPS: dict[Stage, _Step] = {
     "fitted": _Step(_fit, lambda s: s.model, ("normalized", "experiment"), effort=2),
     "tests": _Step(_test, lambda s: s.comparisons.options, ("comparisons", "fitted"), effort=1),
 }
+STAGES = tuple(_STEPS)
 
 
 def load(path: str | Path, reading: Reading, progress: Progress | None = None) -> Table:

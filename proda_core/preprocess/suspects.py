@@ -47,7 +47,7 @@ def find_suspects(intensities: pd.DataFrame, correlation: pd.DataFrame, groups: 
             )
         elif labels[i] and nearest < _CLOSER * own and among < _CLOSER * own:
             reason = f"resembles {other} (r = {1 - nearest:.3f}) more than {peers} (r = {1 - own:.3f})."
-            found.append(Suspect(name, "swap", f"{reason} It may be swapped or mislabelled."))
+            found.append(Suspect(name, "swap", f"{reason} It may be swapped, or share a batch with those."))
         elif len(mates) and counts[i] < _FEW_DETECTIONS * (usual := np.median(counts[mates])):
             found.append(
                 Suspect(name, "outlier", f"has {counts[i]:,} values; {peers} have about {usual:,.0f}.")
