@@ -20,7 +20,7 @@ def gene_set_card(state: Workbench, redraw: Callable[[], None]) -> Any:
         state.gene_sets = await state.run_job(lambda _: read_gene_sets(path))
         redraw()
 
-    hits, gene_sets = state.hits, getattr(state, "gene_sets", None)
+    hits, gene_sets = state.hits, state.gene_sets
     assert hits is not None
     choose = widgets.upload(state, "Choose another GMT file" if gene_sets else "Choose a GMT file", received)
     if not gene_sets:

@@ -124,12 +124,12 @@ class HitTable:
             for name in ("adj_pval", "pval", "intensity_pval", "count_pval")
         }
         widths = {
-            "label": 92,
-            "diff": 76,
-            "adj_pval": 78,
-            "seen_first": 72,
-            "seen_second": 72,
-            "result": 126,
+            "label": 84,
+            "diff": 70,
+            "adj_pval": 76,
+            "seen_first": 66,
+            "seen_second": 66,
+            "result": 120,
             "note": 340,
             "description": 300,
             "id": 200,
@@ -164,7 +164,8 @@ class HitTable:
         self._quiet = True
         try:
             others = self._matching().index.drop(row, errors="ignore")
-            self._table.param.update(value=self._rows.loc[[row, *others]], sorters=[], page=1, selection=[0])
+            self._table.param.update(value=self._rows.loc[[row, *others]], sorters=[], page=1)
+            self._table.selection = [0]  # a new value clears it
         finally:
             self._quiet = False
 

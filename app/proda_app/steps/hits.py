@@ -7,6 +7,7 @@ from typing import Any
 import holoviews as hv
 import pandas as pd
 import panel as pn
+from bokeh.events import Tap
 
 from proda_app import text, widgets, wording
 from proda_app.plots import result_figures as figures
@@ -123,8 +124,10 @@ class HitsStep(Step):
             lambda counter: hv.Overlay(scatter.foreground(self.hits, colors)), streams=[self._thresholds]
         )
         marks = hv.DynamicMap(lambda counter: hv.Overlay(scatter.marks(self._marked)), streams=[self._marks])
-        plot = scatter.framed(hv.Overlay(scatter.background()) * coloured * marks)
-        return [self._clickable(Figure(scatter.title, scatter.look_for, "", plot), scatter.nearest)]
+        plot = scatter.framed(
+            self._clickable(hv.Overlay(scatter.background()), scatter.nearest) * coloured * marks
+        )
+        return [figure_card(Figure(scatter.title, scatter.look_for, "", plot))]
 
     def _heat_map_page(self) -> list[Any]:
         async def toggle() -> None:
@@ -151,17 +154,25 @@ class HitsStep(Step):
             return message_card("No hits", "There is nothing to draw at this FDR.")
         figure, names = found
         rows = pd.Index(self.hits.table["name"]).get_indexer(names)[::-1]
-        return self._clickable(figure, lambda x, y: rows[int(y)] if 0 <= y < len(rows) else None)
+        self._clickable(figure.plot, lambda x, y: rows[int(y)] if 0 <= y < len(rows) else None)
+        return figure_card(figure)
 
-    def _clickable(self, figure: Figure, row_at: Callable[[float, float], Any]) -> pn.Column:
-        def clicked(x: float | None, y: float | None) -> None:
-            if x is not None and y is not None and (row := row_at(x, y)) is not None:
+    def _clickable(self, layers: hv.Overlay, row_at: Callable[[float, float], Any]) -> hv.Overlay:
+        """Make a click anywhere in the plot that holds `layers` choose the row at that point."""
+
+        def clicked(event: Tap) -> None:
+            if event.x is not None and event.y is not None and (row := row_at(event.x, event.y)) is not None:
                 with pn.io.hold():
                     self._table.reveal(row)
                     self._chosen_in_table([row])
 
-        self._tap = hv.streams.Tap(source=figure.plot, subscribers=[clicked])
-        return figure_card(figure)
+        # HoloViews' own Tap stream does not reach an overlay of fixed and dynamic layers.
+        def listen(plot: Any, _: Any) -> None:
+            if Tap.event_name not in plot.state.subscribed_events:
+                plot.state.on_event(Tap, clicked)
+
+        next(iter(layers)).opts(backend="bokeh", hooks=[listen])
+        return layers
 
     def _chosen_in_table(self, rows: list[int]) -> None:
         """Mark `rows` in the plot, and show the first of them."""

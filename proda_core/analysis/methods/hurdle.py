@@ -26,7 +26,8 @@ def _fit(prepared: Prepared, experiment: Experiment, options: dict[str, Any], pr
     if table.level == "protein":
         raise InputError(
             f"The hurdle model works on peptides, and {table.source} was read as proteins. Import a table of "
-            "peptides, such as MaxQuant's peptides.txt or a DIA-NN report, or choose another method."
+            "peptides, such as MaxQuant's peptides.txt or a DIA-NN report read as peptides, or choose "
+            "another method."
         )
     own = options["normalization"] == "published"
     fit = fit_hurdle(
@@ -39,7 +40,9 @@ def _fit(prepared: Prepared, experiment: Experiment, options: dict[str, Any], pr
         progress=portion(progress, 0, 0.95),
     )
     # Summaries are for the plots only. The model itself never forms one.
-    summarized = summarize_peptides(table, normalized=fit.peptide_intensities)
+    summarized = summarize_peptides(
+        table, "median_polish", normalized=fit.peptide_intensities, min_peptides=1
+    )
     features = replace(
         summarized, intensities=summarized.intensities.reindex(fit.labels.index), labels=fit.labels
     )
@@ -59,7 +62,11 @@ def _fit(prepared: Prepared, experiment: Experiment, options: dict[str, Any], pr
 def _test(
     fit: HurdleFit, comparison: Comparison, options: dict[str, Any], progress: Progress
 ) -> pd.DataFrame:
-    return with_shared_columns(fit.test(contrast_of(comparison), progress=progress))
+    tests = fit.test(contrast_of(comparison), progress=progress)
+    caveat = " ".join(tests.attrs.pop("notices"))
+    for side, group in ("first", comparison.first), ("second", comparison.second):
+        caveat = caveat.replace(f"the {side} group", group or f"the {side} group")
+    return with_shared_columns(tests, caveat)
 
 
 def _describe(options: dict[str, Any]) -> str:

@@ -1,0 +1,116 @@
+"""Fit, Test and Calibrate in a real Chromium."""
+
+import pandas as pd
+from playwright.sync_api import expect
+
+import proda_core as pc
+from tests.app.test_browser import address, browser, choose, page, press, see  # noqa: F401  # fixtures
+from tests.shared_data import DATA
+
+MARKUP = "<img src=x onerror=alert(1)>"
+
+
+def walk_to(page, last):  # noqa: F811
+    see(page, "Preview")
+    steps = ["Normalise", "Design", "Fit", "Test"]
+    for step in steps[: steps.index(last) + 1]:
+        press(page, f"Next: {step}")
+
+
+def chosen(page):  # noqa: F811
+    return page.locator("h2").last
+
+
+def strong_point(page):  # noqa: F811
+    """Bokeh draws on a canvas, so ask it where the point is."""
+    handle = page.wait_for_function("""() => {
+        const plot = [...Bokeh.index.all_views()].find(
+            (view) => view.model.type == "Figure" && view.model.left[0]?.axis_label.includes("p-value"))
+        if (!plot || !plot.has_finished()) return null
+        const {x, y, label} = plot.model.renderers[0].data_source.data
+        const top = [...y].indexOf([...y].sort((a, b) => b - a)[2])
+        const box = plot.canvas_view.el.getBoundingClientRect()
+        const {x_scale, y_scale} = plot.frame
+        return [box.x + x_scale.compute(x[top]), box.y + y_scale.compute(y[top]), label[top]]
+    }""")
+    return handle.json_value()
+
+
+def test_plots_table_and_protein_are_linked(page, small_file, tmp_path):  # noqa: F811
+    table = pd.read_csv(small_file, sep="\t")
+    table.loc[table["Gene names"] == "SIM123", "Gene names"] = MARKUP
+    table.to_csv(tmp_path / "odd.txt", sep="\t", index=False)
+    page.locator("input[type=file]").first.set_input_files(tmp_path / "odd.txt")
+    walk_to(page, "Test")
+    see(page, "% FDR:")
+
+    page.locator(".tabulator-row").first.click()  # waits until the layout has settled
+    x, y, label = strong_point(page)
+    page.mouse.click(x, y)
+    expect(chosen(page)).to_have_text(label)
+    expect(page.locator(".tabulator-row.tabulator-selected")).to_contain_text(label)
+    cell = page.locator(".tabulator-cell[tabulator-field=label]").nth(4)
+    cell.click()
+    expect(chosen(page)).to_have_text(cell.inner_text())
+    page.get_by_label("Search").fill("onerror")
+    expect(chosen(page)).to_have_text(MARKUP)
+    expect(page.locator("img[src=x]")).to_have_count(0)
+    page.get_by_label("Search").fill("")
+    press(page, "seen in one group only")
+    expect(page.locator(".tabulator-row").first).to_contain_text("0 of 4")
+
+    press(page, "Gene sets")
+    see(page, "Which pathways")
+    (tmp_path / "sets.gmt").write_text("\t".join([MARKUP, "", label, *table["Gene names"].dropna()[:9]]))
+    page.locator("input[type=file]").last.set_input_files(tmp_path / "sets.gmt")
+    see(page, "Gene sets among the hits")
+
+    press(page, "Next: Calibrate")
+    press(page, "Which method to trust?")
+    press(page, "Run the comparison")
+    see(page, "Do not choose a method by its number of hits")
+    expect(page.locator(".tabulator-row").first).to_contain_text("proDA")
+
+
+def test_a_peptide_analysis_by_the_hurdle_model_and_protrank(page):  # noqa: F811
+    page.locator("input[type=file]").first.set_input_files(DATA / "hurdle" / "peptides.txt")
+    walk_to(page, "Fit")
+    see(page, "How faint is too faint?")
+    choose(page, "proDA", "Hurdle model (MSqRob)")
+    see(page, "Noise of the peptide intensities")
+    press(page, "Next: Test")
+    see(page, "tested with Hurdle model")
+    expect(page.locator(".tabulator-row").first).to_contain_text("abundance")
+    press(page, "Detection")
+    see(page, "Abundance and detection")
+    press(page, "Peptides")
+    see(page, "Its peptides should rise and fall together")
+
+    press(page, "Back")
+    choose(page, "Hurdle", "ProtRank")
+    see(page, "Which sample is compared with which?")
+    partners = page.locator(".MuiFormControl-root").filter(has_text="Compared with").get_by_role("combobox")
+    first = partners.first.inner_text()
+    partners.nth(1).click()
+    page.locator(".MuiMenuItem-root").get_by_text(first, exact=True).click()
+    see(page, "is in more than one pair")
+    press(page, "Next: Test")
+    see(page, "There is no FDR")
+
+
+def test_a_fit_can_be_cancelled_and_another_choice_made(page, tmp_path):  # noqa: F811
+    values = pc.simulate(6000, 2, 40, rng=0).intensities
+    values.set_axis([f"{group}_{k}" for group in ("ctrl", "drug") for k in range(40)], axis=1).to_csv(
+        tmp_path / "big.csv"
+    )
+    page.locator("input[type=file]").first.set_input_files(tmp_path / "big.csv")
+    walk_to(page, "Design")
+    see(page, "80 samples in 2 groups")
+    choose(page, "Not paired", "From the names: 0, 1, 2 and 37 more")
+    see(page, "compared within each")
+    press(page, "Next: Fit")
+    press(page, "Cancel")
+    see(page, "Your data and choices are kept")
+    expect(page.get_by_role("button", name="Next: Test")).to_be_disabled()
+    choose(page, "proDA", "For comparison: Moderated t")
+    see(page, "Fitted.")
