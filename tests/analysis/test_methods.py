@@ -126,6 +126,19 @@ def test_protrank_takes_its_pairs_from_the_design():
     )
 
 
+def test_protrank_pairs_within_batches_and_names_what_it_leaves_out():
+    table, data = proteins()
+    sheet = SampleSheet.from_frame(pd.DataFrame({"group": data.groups, "day": list("xxyyyyyxxxyy")}))
+    settings = Settings(design=DesignChoices(sheet, "group", batch="day"), model=ModelChoices("protrank"))
+    results = analysis.run(table, settings)
+    assert pairs_for(results.comparisons[0], results.experiment, "")[0] == Pair(
+        "Condition_1-1", "Condition_2-4"
+    )
+    assert "partner: 'Condition_1-2' and 'Condition_2-3'" in results.hits().caveat
+    with pytest.raises(pc.InputError, match="one group against another"):
+        analysis.run(table, replace(settings, comparisons=ComparisonChoices("rest")))
+
+
 def test_methods_side_by_side():
     results = analysis.run(proteins()[0])
     agreement = compare_methods(results, 0)

@@ -41,7 +41,11 @@ def read_pairs(text: str) -> list[Pair]:
 def sides_of(comparison: Comparison, experiment: Experiment) -> pd.Series:
     """+1 for the treated samples of a comparison, -1 for its references, 0 for the others."""
     sides = contrast_sides(experiment.design, np.array(comparison.weights))
-    if comparison.joint or comparison.first is None or not sides.any():
+    if (
+        comparison.joint
+        or not {comparison.first, comparison.second} <= set(experiment.levels)
+        or not sides.any()
+    ):
         raise InputError(
             f"ProtRank sets one group against another, so it cannot test {comparison.name!r}. "
             "Choose other comparisons in the Design step, or another method."
@@ -57,17 +61,20 @@ def pairs_for(comparison: Comparison, experiment: Experiment, edited: str) -> li
     ]
     if own:
         return own
-    paired_by = experiment.paired_by
-    samples = pd.DataFrame(
-        {"side": sides.astype(str), "pair": experiment.samples[paired_by] if paired_by else "all"}
+    design, paired_by = experiment.design, experiment.paired_by
+    others = [name for name in design.factors if name != experiment.group_column]
+    # Partners share their batch and their second factor too, where the design has such pairs.
+    for columns in (others, [paired_by] if paired_by else []):
+        key = experiment.samples[columns].astype(str).assign(_="").apply(lambda row: repr(tuple(row)), axis=1)
+        if set(key[sides > 0]) & set(key[sides < 0]):
+            samples = pd.DataFrame({"side": sides.astype(str), "key": key})
+            return [
+                Pair(str(a), str(b))
+                for a, b in default_pairs(samples, "side", "1", "-1", paired_by="key").pairs
+            ]
+    raise InputError(
+        f"No two samples of {comparison.name!r} share their {paired_by!r}, so there are no pairs."
     )
-    if not set(samples["pair"][sides > 0]) & set(samples["pair"][sides < 0]):
-        raise InputError(
-            f"No two samples of {comparison.name!r} share their {paired_by!r}, so there are no pairs."
-        )
-    return [
-        Pair(str(a), str(b)) for a, b in default_pairs(samples, "side", "1", "-1", paired_by="pair").pairs
-    ]
 
 
 def as_groups(pairs: list[Pair]) -> list[list[tuple[str, str]]]:
@@ -109,8 +116,13 @@ def linear_values(values: pd.DataFrame) -> tuple[pd.DataFrame, float]:
 
 
 def _test(model: _Model, comparison: Comparison, options: dict[str, Any], progress: Progress) -> pd.DataFrame:
-    groups = as_groups(pairs_for(comparison, model.experiment, model.pairs))
-    ranking = protrank(model.linear, groups, null=model.null, normalize=False, progress=progress).sort_index()
+    pairs, sides = (
+        pairs_for(comparison, model.experiment, model.pairs),
+        sides_of(comparison, model.experiment),
+    )
+    ranking = protrank(
+        model.linear, as_groups(pairs), null=model.null, normalize=False, progress=progress
+    ).sort_index()
     ranking.attrs.clear()
     ranking["avg_abundance"] -= model.shift
     directions = ranking["directions"]
@@ -120,6 +132,8 @@ def _test(model: _Model, comparison: Comparison, options: dict[str, Any], progre
     caveat = "ProtRank's FDR is too optimistic where proteins differ in noise."
     if ranking["pval"].isna().all():
         caveat = "There is no FDR, because a sample is in more than one pair. Only the ranking is given."
+    if len(unused := sides.index[sides != 0].difference([name for pair in pairs for name in pair[:2]])):
+        caveat += f" Left out for want of a partner: {listing(unused)}."
     return with_shared_columns(ranking, caveat)
 
 
