@@ -12,13 +12,14 @@ from proda_core.baselines.imputation import impute
 from proda_core.baselines.linear import LeastSquares
 from proda_core.calibration.adjust import adjust_pvalues
 from proda_core.design import Contrast, Design, DesignSpec, build_design
+from proda_core.design.hypothesis import Alternative, state_hypothesis
 from proda_core.detections import detection_columns, observed_means
-from proda_core.dropout.hypothesis import Alternative, Hypothesis, state_hypothesis
-from proda_core.dropout.reasons import NEVER_SEEN, UNDETERMINED
 from proda_core.errors import InputError, listing
 from proda_core.matrix import as_matrix
 from proda_core.moderation import posterior_variances, variance_prior
 from proda_core.progress import Progress, portion
+from proda_core.reasons import NEVER_SEEN, UNDETERMINED
+from proda_core.tails import t_test_columns
 
 Baseline = Literal["moderated_t", "mindet", "minprob", "perseus", "knn", "t_test"]
 
@@ -79,7 +80,7 @@ class BaselineFit:
             columns = {"pval": stats.f.sf(statistic, q, df), "f_statistic": statistic, "df": df}
         else:
             se = np.sqrt(variance * unscaled[:, 0, 0]) + 0 * estimates[:, 0]
-            columns = _t_test(estimates[:, 0], se, df, hypothesis, confidence_level)
+            columns = t_test_columns(estimates[:, 0], se, df, hypothesis, confidence_level)
         pval, values = columns.pop("pval"), self.abundances.to_numpy()
         seen = ~np.isnan(values)
         reason = np.select(
@@ -113,19 +114,6 @@ class BaselineFit:
         return "\n".join(
             ["Baseline fit of {} features × {} samples".format(*self.abundances.shape), *self.notices]
         )
-
-
-def _t_test(
-    diff: np.ndarray, se: np.ndarray, df: np.ndarray, hypothesis: Hypothesis, confidence_level: float
-) -> dict[str, np.ndarray]:
-    """With a minimum fold change, the two-sided test is TREAT (McCarthy and Smyth 2009)."""
-    signed = {"greater": diff, "less": -diff, "two-sided": np.abs(diff)}[hypothesis.alternative]
-    pval = stats.t.sf((signed - hypothesis.min_fold_change) / se, df)
-    if hypothesis.alternative == "two-sided":
-        pval = np.minimum(pval + stats.t.sf((signed + hypothesis.min_fold_change) / se, df), 1)
-    margin = se * stats.t.ppf((1 + confidence_level) / 2, df)
-    interval = {"ci_low": diff - margin, "ci_high": diff + margin}
-    return {"pval": pval, "diff": diff, "se": se, **interval, "t_statistic": diff / se, "df": df}
 
 
 def fit_baseline(

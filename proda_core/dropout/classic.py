@@ -3,20 +3,19 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from proda_core.blocks import map_blocks
+from proda_core.design.hypothesis import Hypothesis
 from proda_core.dropout.cells import Data
 from proda_core.dropout.hyper import Convergence, FitOptions, HyperParameters, classic_likelihood
-from proda_core.dropout.hypothesis import Hypothesis
 from proda_core.dropout.iteration import estimate_hyper_parameters
 from proda_core.dropout.lazy import lazy
 from proda_core.dropout.modes import find_mode
 from proda_core.dropout.newton import Mode, maximise
 from proda_core.dropout.profile import Restriction
-from proda_core.dropout.tails import f_tail, t_pvalue
 from proda_core.dropout.uncertainty import Estimates, estimate
 from proda_core.progress import Progress, portion
+from proda_core.tails import f_tail, t_test_columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,17 +60,7 @@ class ClassicFit:
         with np.errstate(invalid="ignore"):
             se = np.sqrt(self.estimates.covariance[:, used][:, :, used] @ weights @ weights)
         df = np.full(len(diff), float(self.data.values.shape[1] - len(used)))
-        margin = special.stdtrit(df[0], (1 + confidence_level) / 2) * se
-        threshold = hypothesis.min_fold_change
-        return {
-            "pval": t_pvalue((diff - threshold) / se, (diff + threshold) / se, df, hypothesis.alternative),
-            "diff": diff,
-            "t_statistic": diff / se,
-            "se": se,
-            "df": df,
-            "ci_low": diff - margin,
-            "ci_high": diff + margin,
-        }
+        return t_test_columns(diff, se, df, hypothesis, confidence_level)
 
     def f_test(self, hypothesis: Hypothesis, progress: Progress | None) -> dict[str, np.ndarray]:
         """The columns of the F test, which compares the two designs with the variance held at s2."""

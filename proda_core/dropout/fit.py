@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike
 
 from proda_core.calibration.adjust import adjust_pvalues
 from proda_core.design import Contrast, Design, DesignSpec, build_design
+from proda_core.design.hypothesis import Alternative, state_hypothesis
+from proda_core.detections import detection_columns
 from proda_core.dropout.cells import Data
 from proda_core.dropout.classic import ClassicFit, DeferredClassicFit
 from proda_core.dropout.distances import Distances, uncertain_distances
+from proda_core.dropout.failures import fit_reasons, wald_reasons
 from proda_core.dropout.hyper import Convergence, HyperParameters, RefinedHyperParameters
-from proda_core.dropout.hypothesis import Alternative, state_hypothesis
 from proda_core.dropout.refined import RefinedFit
-from proda_core.dropout.results import detections, fit_reasons, wald_reasons
 from proda_core.errors import InputError, listing
 from proda_core.matrix import as_matrix
 from proda_core.progress import Progress, portion
@@ -162,7 +163,12 @@ class ProdaFit:
         pval, reason = columns.pop("pval"), columns.pop("reason")
         leading = {"name": self.abundances.index.to_flat_index(), "pval": pval}
         leading["adj_pval"] = adjust_pvalues(pval, pval_adjust_method)
-        results = pd.DataFrame(leading | columns | detections(data, hypothesis) | {"reason": reason})
+        results = pd.DataFrame(
+            leading
+            | columns
+            | detection_columns(~data.gather("missing").T, hypothesis.sides)
+            | {"reason": reason}
+        )
         if sort_by is not None:
             if sort_by not in results:
                 raise InputError(f"Cannot sort by {sort_by!r}. The columns are {listing(results, most=30)}.")

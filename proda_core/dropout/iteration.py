@@ -14,10 +14,10 @@ from proda_core.dropout.likelihood import Curves, Likelihood
 from proda_core.dropout.modes import EXACT_FIT, find_mode
 from proda_core.dropout.newton import TOLERANCE, Mode
 from proda_core.dropout.priors import estimate_location_scale, estimate_variance_prior, trimmed_mean
-from proda_core.dropout.reasons import NO_VARIATION
 from proda_core.dropout.uncertainty import estimate
 from proda_core.errors import InputError
 from proda_core.progress import Progress, portion
+from proda_core.reasons import NO_VARIATION
 
 
 class _Evidence(NamedTuple):

@@ -12,9 +12,9 @@ from proda_core.dropout.held_out import HeldOut
 from proda_core.dropout.hyper import FitOptions, RefinedHyperParameters
 from proda_core.dropout.modes import EXACT_FIT
 from proda_core.dropout.priors import LARGEST_DF, estimate_variance_prior
-from proda_core.dropout.reasons import NO_VARIATION
 from proda_core.errors import InputError
 from proda_core.progress import Progress, portion
+from proda_core.reasons import NO_VARIATION
 
 _LEAST_DETECTABILITY_SCALE = 0.2**2
 _LEAST_LOCATION_SCALE = 1.0

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from proda_core.design.hypothesis import Alternative
 from proda_core.dropout.fit import ProdaFit, TestMethod
 from proda_core.dropout.fitting import fit_proda
-from proda_core.dropout.hypothesis import Alternative
 from proda_core.errors import InputError
 from proda_core.matrix import as_matrix
 

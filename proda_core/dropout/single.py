@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from proda_core.design import DesignSpec, build_design
 from proda_core.dropout.cells import Data
 from proda_core.dropout.classic import ClassicFit
+from proda_core.dropout.failures import fit_reasons
 from proda_core.dropout.hyper import HyperParameters
-from proda_core.dropout.results import fit_reasons
 from proda_core.errors import InputError
 from proda_core.matrix import as_matrix
 

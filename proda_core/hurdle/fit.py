@@ -9,9 +9,8 @@ from scipy import stats
 
 from proda_core.calibration.adjust import adjust_pvalues
 from proda_core.design import Contrast, Design, DesignSpec
+from proda_core.design.hypothesis import state_hypothesis
 from proda_core.detections import detection_columns
-from proda_core.dropout.hypothesis import state_hypothesis
-from proda_core.dropout.reasons import NEVER_SEEN
 from proda_core.errors import InputError, listing
 from proda_core.hurdle.combination import combine, stagewise
 from proda_core.hurdle.counts import CountFit
@@ -20,6 +19,7 @@ from proda_core.hurdle.intensities import IntensityFit
 from proda_core.hurdle.prepare import Peptides
 from proda_core.hurdle.terms import RidgeTerms
 from proda_core.progress import Progress, portion
+from proda_core.reasons import NEVER_SEEN
 
 Component = Literal["both", "intensity", "count"]
 Columns = dict[str, np.ndarray]

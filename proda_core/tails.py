@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from proda_core.dropout.hypothesis import Alternative
+from proda_core.design.hypothesis import Alternative, Hypothesis
 
 
 def f_tail(statistic: np.ndarray, df1: int, df2: np.ndarray) -> np.ndarray:
@@ -30,3 +30,19 @@ def t_pvalue(above: np.ndarray, below: np.ndarray, df: np.ndarray, alternative: 
     # The chance, at the nearer threshold, of an estimate as far from zero in either direction.
     near, far = np.maximum(above, -below), np.maximum(below, -above)
     return np.minimum(special.stdtr(df, -near) + special.stdtr(df, -far), 1.0)
+
+
+def t_test_columns(
+    diff: np.ndarray, se: np.ndarray, df: np.ndarray, hypothesis: Hypothesis, confidence_level: float
+) -> dict[str, np.ndarray]:
+    """The results of a t-test on estimates and their standard errors."""
+    threshold, margin = hypothesis.min_fold_change, special.stdtrit(df, (1 + confidence_level) / 2) * se
+    return {
+        "pval": t_pvalue((diff - threshold) / se, (diff + threshold) / se, df, hypothesis.alternative),
+        "diff": diff,
+        "t_statistic": diff / se,
+        "se": se,
+        "df": df,
+        "ci_low": diff - margin,
+        "ci_high": diff + margin,
+    }

@@ -7,7 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import null_space, orth
 
-from proda_core.design import Contrast, Design, DesignSpec, build_design, contrast_matrix, contrast_sides
+from proda_core.design.build import DesignSpec, build_design
+from proda_core.design.contrasts import Contrast, contrast_matrix
+from proda_core.design.model import Design
+from proda_core.design.sides import contrast_sides
 from proda_core.errors import InputError, listing
 
 Alternative = Literal["two-sided", "greater", "less"]
@@ -31,7 +34,7 @@ def state_hypothesis(
     alternative: str,
     min_fold_change: float,
 ) -> Hypothesis:
-    """Check the arguments of `ProdaFit.test`, and put them into one form."""
+    """Check the arguments of a fit's `test`, and put them into one form."""
     known: dict[str, Alternative] = {"two-sided": "two-sided", "greater": "greater", "less": "less"}
     side = known.get(str(alternative).replace(".", "-"))
     if side is None:
