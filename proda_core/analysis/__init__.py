@@ -5,6 +5,7 @@ from proda_core.analysis.export import results_table, to_tsv, write_results
 from proda_core.analysis.external import ExternalPvalues, read_pvalues
 from proda_core.analysis.hits import Hits, is_informative
 from proda_core.analysis.methods import METHODS, Fitted, Method, Option, find_method, resolve_options
+from proda_core.analysis.project import Project, open_project, save_project
 from proda_core.analysis.settings import (
     ComparisonChoices,
     DesignChoices,
@@ -31,6 +32,7 @@ __all__ = [
     "ModelChoices",
     "Normalization",
     "Option",
+    "Project",
     "Reading",
     "Results",
     "SampleSheet",
@@ -40,10 +42,12 @@ __all__ = [
     "find_method",
     "is_informative",
     "load",
+    "open_project",
     "read_pvalues",
     "resolve_options",
     "results_table",
     "run",
+    "save_project",
     "to_tsv",
     "write_results",
 ]

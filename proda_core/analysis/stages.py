@@ -12,6 +12,7 @@ from proda_core.analysis.experiment import Experiment, plan_experiment, with_def
 from proda_core.analysis.hits import Hits, call_hits
 from proda_core.analysis.methods import Fitted, Method, find_method, resolve_options
 from proda_core.analysis.preparation import Prepared, Runs, normalize_runs, prepare
+from proda_core.analysis.provenance import SavedModel
 from proda_core.analysis.sample_table import merged_names, run_table, sample_groups
 from proda_core.analysis.settings import Reading, Settings
 from proda_core.progress import Progress, portion
@@ -57,6 +58,8 @@ class Results:
             if stage in wanted:
                 wanted.update(_STEPS[stage].needs)
         missing = [stage for stage in _STEPS if stage in wanted and not self.has(stage)]
+        if missing[-1:] == ["tests"] and self.has("fitted") and isinstance(self.fitted.model, SavedModel):
+            missing.insert(-1, "fitted")  # a new test needs the model itself, which a project does not hold
         total, start, results = sum(_STEPS[stage].effort for stage in missing), 0.0, self
         for stage in missing:
             end = start + _STEPS[stage].effort / total
