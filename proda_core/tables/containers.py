@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet
 import scipy.sparse
 from python_calamine import CalamineWorkbook
 
@@ -84,8 +83,15 @@ class ParquetSource(Source):
             columns = [] if first is None else [as_text(_simple(c)).to_pylist() for c in first.columns]
         super().__init__(path.name, self._fields, [list(row) for row in zip(*columns, strict=True)], notes)
 
-    def _open(self) -> pyarrow.parquet.ParquetFile:
-        return pyarrow.parquet.ParquetFile(self._path, pre_buffer=False, buffer_size=1 << 16)
+    def _open(self) -> Any:
+        try:
+            from pyarrow.parquet import ParquetFile
+        except ImportError:
+            raise InputError(
+                f"{self._path.name} is a parquet file, and this copy of the program was built without "
+                "parquet support. Use the full download, or export the table as text."
+            ) from None
+        return ParquetFile(self._path, pre_buffer=False, buffer_size=1 << 16)
 
     def batches(self, positions: Sequence[int]) -> Iterator[Batch]:
         names, done = [self._fields[i] for i in positions], 0

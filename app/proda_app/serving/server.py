@@ -1,0 +1,146 @@
+"""A server's life: it listens at once, loads the wizard meanwhile, and runs until it is stopped."""
+
+import asyncio
+import contextlib
+import importlib
+import logging
+import signal
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tornado.httpserver import HTTPServer
+from tornado.netutil import bind_sockets
+from tornado.web import RequestHandler
+
+from proda_app.serving.access import Access, Answer, Token
+from proda_app.serving.gate import Gate, Hosts
+from proda_app.serving.notices import NoticeHandler
+
+if TYPE_CHECKING:
+    from proda_app.serving.wizard_app import WizardApp
+
+LOOPBACK = "127.0.0.1"
+_LONGEST_BODY = 2**16  # files come over the websocket, so the longest body is a password
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Setup:
+    """`idle_seconds`: stop once no tab has been open for so long. `log`: a file to offer for download."""
+
+    access: Access
+    address: str = LOOPBACK
+    port: int = 0
+    prefix: str = ""
+    hosts: Hosts = field(default_factory=Hosts)
+    can_quit: bool = False
+    idle_seconds: float | None = None
+    log: Path | None = None
+
+
+class Server:
+    def __init__(self, setup: Setup) -> None:
+        self._setup, self._stopped, self._idle = setup, asyncio.Event(), 0
+        try:
+            self._sockets = bind_sockets(setup.port, setup.address)
+        except OSError as error:
+            raise OSError(
+                f"Port {setup.port} of {setup.address} cannot be used ({error.strerror}). "
+                "Check the address, or choose another port: --port 0 takes a free one."
+            ) from error
+        self.port: int = self._sockets[0].getsockname()[1]
+
+    def url(self, host: str = LOOPBACK, token: str = "") -> str:
+        host = f"[{host}]" if ":" in host else host
+        return f"http://{host}:{self.port}{self._setup.prefix}/" + (token and f"?token={token}")
+
+    def invite(self) -> str:
+        """An address that lets one more browser in. The server waits anew for a tab to open."""
+        assert isinstance(self._setup.access, Token)
+        self._idle = 0
+        return self.url(token=self._setup.access.ticket())
+
+    def stop(self) -> None:
+        self._stopped.set()
+
+    def run(self, ready: Callable[[], None]) -> None:
+        """Serve until Quit, Ctrl+C or a signal to terminate. `ready` is called once the wizard has loaded."""
+        with contextlib.suppress(KeyboardInterrupt):
+            asyncio.run(self._serve(ready))
+
+    async def _serve(self, ready: Callable[[], None]) -> None:
+        setup, loop = self._setup, asyncio.get_running_loop()
+        # An orderly end finishes the autosave and deletes the uploads.
+        signal.signal(signal.SIGTERM, lambda *_: loop.call_soon_threadsafe(self.stop))
+        gate = Gate(setup.hosts, setup.access, setup.prefix, self._extras())
+        listener = HTTPServer(gate, max_body_size=_LONGEST_BODY)
+        listener.add_sockets(self._sockets)
+        module = await asyncio.to_thread(importlib.import_module, "proda_app.serving.wizard_app")
+        # The disk is open only behind a token.
+        make_page = module.page_maker(
+            local_files=isinstance(setup.access, Token), can_quit=setup.can_quit, has_log=bool(setup.log)
+        )
+        gate.open_to(wizard := module.WizardApp(make_page, setup.prefix))
+        # Beside a fit, the event loop waits this long for the interpreter each time it has let go of it.
+        sys.setswitchinterval(0.001)
+        ready()
+        keeping_house = asyncio.create_task(self._keep_house(wizard))
+        await self._stopped.wait()
+        keeping_house.cancel()
+        listener.stop()
+
+    def _extras(self) -> dict[str, Answer]:
+        extras: dict[str, Answer] = {}
+        if self._setup.can_quit:
+            extras |= {"/quit": (_Quit, {"server": self}), "/join": (_Join, {"server": self})}
+        if self._setup.log:
+            extras["/log"] = _Log, {"path": self._setup.log}
+        return extras
+
+    async def _keep_house(self, wizard: "WizardApp") -> None:
+        from proda_app.serving.memory import release_memory
+
+        held, limit = wizard.held, self._setup.idle_seconds
+        # Seconds are counted, not read off a clock, so that the time a laptop sleeps does not count.
+        while limit is None or self._idle < limit:
+            await asyncio.sleep(1)
+            self._idle = 0 if wizard.open_tabs else self._idle + 1
+            before, held = held, wizard.held
+            if before - held:
+                await asyncio.sleep(1)  # for their jobs to notice
+                release_memory()
+        _log.info("No tab has been open for %s seconds", limit)
+        self.stop()
+
+
+class _Quit(NoticeHandler):
+    def initialize(self, server: Server) -> None:
+        self._server = server
+
+    def get(self) -> None:
+        self.redirect("./")
+
+    def post(self) -> None:
+        self.notice(200, "proDA Workbench has stopped", "You can close this tab.")
+        self._server.stop()
+
+
+class _Join(RequestHandler):
+    def initialize(self, server: Server) -> None:
+        self._server = server
+
+    def post(self) -> None:
+        self.finish({"address": self._server.invite()})
+
+
+class _Log(RequestHandler):
+    def initialize(self, path: Path) -> None:
+        self._path = path
+
+    def get(self) -> None:
+        self.set_header("Content-Type", "text/plain; charset=utf-8")
+        self.set_header("Content-Disposition", f'attachment; filename="{self._path.name}"')
+        self.finish(self._path.read_bytes())
