@@ -74,18 +74,27 @@ def _run(job: tuple[int, int, list[str]]) -> list[dict[str, object]]:
 
 def summarise(runs: pd.DataFrame) -> str:
     """A Markdown table of means. A false share more than two standard errors above its level is bold."""
-    lines = ["| Scenario | Method | 1% | 5% | 10% | At a real 5% | Unseen higher |", "|---" * 7 + "|"]
-    previous = None
-    for (scenario, method), group in runs.groupby(["scenario", "method"], sort=False):
-        cells = [scenario if scenario != previous else "", method]
-        for level in LEVELS:
-            false = group[f"false {level:.0%}"]
-            mark = "**" if false.mean() - 2 * np.nan_to_num(false.sem()) > level else ""
-            cells.append(f"{group[f'true {level:.0%}'].mean():.0f} / {mark}{false.mean():.1%}{mark}")
-        cells += [f"{group['at equal error'].mean():.0f}", f"{group['unseen higher'].mean():.3g}"]
-        lines.append("| " + " | ".join(cells) + " |")
-        previous = scenario
-    return "\n".join(lines)
+    methods = runs["method"].unique()
+    header = [
+        "Scenario",
+        *(f"{method} {level:.0%}" for method in methods for level in LEVELS),
+        "At a real 5%",
+    ]
+    lines = [header, ["---"] * len(header)]
+    for scenario, group in runs.groupby("scenario", sort=False):
+        by_method, cells = group.groupby("method", sort=False), [str(scenario).removeprefix("simulated ")]
+        for _, own in by_method:
+            for level in LEVELS:
+                false = own[f"false {level:.0%}"]
+                mark = "**" if false.mean() - 2 * false.sem() > level else ""
+                cells.append(f"{own[f'true {level:.0%}'].mean():.0f} / {mark}{false.mean():.1%}{mark}")
+        lines.append([*cells, ", ".join(f"{count:.0f}" for count in by_method["at equal error"].mean())])
+    unseen = runs.groupby("method", sort=False)["unseen higher"].sum()
+    totals = ", ".join(f"{method} {count:,.0f}" for method, count in unseen.items())
+    table = "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+    return (
+        f"{table}\n\nCalls at 5% that say higher for a group without measurements, over all runs: {totals}."
+    )
 
 
 def main() -> None:
