@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
+from proda_app.serving.shared import serve
 from proda_app.terminal import console, plain_errors, progress_bar
 
 if TYPE_CHECKING:
@@ -40,10 +41,24 @@ def wizard(
             launch(port, open_browser=browser)
 
 
+app.command()(serve)
+
+
 @app.command()
 def run(
-    table: Annotated[Path, typer.Argument(help="A search engine's output, or a matrix of intensities.")],
+    context: typer.Context,
+    table: Annotated[Path, typer.Argument(help="A search engine's output, a matrix, or a .proda project.")],
     out: Annotated[Path, typer.Option(help="The folder for the results.")],
+    figures: Annotated[
+        bool, typer.Option(help="Draw the figures and the report, which takes longest.")
+    ] = True,
+    gene_sets: Annotated[
+        Path | None, typer.Option(help="A GMT file of sets to look for among the hits.")
+    ] = None,
+    as_saved: Annotated[
+        bool,
+        typer.Option("--as-saved", help="Write a project's saved results, without computing them again."),
+    ] = False,
     format: Annotated[str | None, _read("Such as matrix or long. Default: detect it.")] = None,
     level: Annotated[str | None, _read("protein, peptide or site.")] = None,
     quantity: Annotated[str | None, _read("The columns to read, such as 'iBAQ'.")] = None,
@@ -100,13 +115,22 @@ def run(
     ] = "BH",
     cutoff: Annotated[float, _test("Filter on |log2 fold change|, keeping the FDR.")] = 0.0,
 ) -> None:
-    """Analyse TABLE and write results.tsv."""
-    from proda_app import cli_output
+    """Analyse TABLE, and write the results, figures, a report, a script and a project."""
+    from proda_app import cli_output, cli_project
     from proda_core import InputError, analysis
+    from proda_core.analysis.enrichment import read_gene_sets
     from proda_core.analysis.experiment import model_columns
     from proda_core.analysis.fold_changes import fold_changes, lacks_replicates
+    from proda_core.atomic import write_whole
 
     with plain_errors():
+        sets = read_gene_sets(gene_sets) if gene_sets else None
+        if table.suffix.lower() == ".proda":
+            _refuse_settings(context)
+            cli_project.repeat(table, out, sets, figures=figures, as_saved=as_saved)
+            return
+        if as_saved:
+            raise InputError(f"--as-saved is for a .proda project, and {table.name} is not one.")
         given = {"method": test, "min_fold_change": min_fold_change}
         options = {key: value for key, value in given.items() if value is not None}
         analysis.resolve_options(analysis.find_method(method).test_options, options)
@@ -164,22 +188,28 @@ def run(
         results = results.advance("runs")
         cli_output.print_quality(results)
         if fold_changes_only:
-            content, files = analysis.to_tsv(fold_changes(results)), [out / "fold_changes.tsv"]
-            out.mkdir(parents=True, exist_ok=True)
-            files[0].write_bytes(content)
-        else:
-            if lacks_replicates(results) and not design:
-                cli_output.warn(
-                    ["There is one sample in each group. --fold-changes-only does without a test."]
-                )
-            results = results.advance("comparisons")
-            cli_output.print_design(results)
-            out.mkdir(parents=True, exist_ok=True)  # an unwritable folder should not cost the wait
-            with progress_bar() as report:
-                results = results.advance(progress=report)
-            files = analysis.write_results(results, out)
-            cli_output.print_outcome(results)
-    console().print("Wrote " + " and ".join(map(str, files)))
+            path = write_whole(out / "fold_changes.tsv", analysis.to_tsv(fold_changes(results)))
+            console().print(f"Wrote {path}")
+            return
+        if lacks_replicates(results) and not design:
+            cli_output.warn(["There is one sample in each group. --fold-changes-only does without a test."])
+        cli_project.write(analysis.Project(cli_project.finish(results, out), sets), out, figures=figures)
+
+
+def _refuse_settings(context: typer.Context) -> None:
+    from proda_core import InputError
+
+    given = [
+        f"--{name.replace('_', '-')}"
+        for name in context.params
+        if name not in ("table", "out", "figures", "gene_sets", "as_saved")
+        and getattr(context.get_parameter_source(name), "name", "") == "COMMANDLINE"
+    ]
+    if given:
+        raise InputError(
+            f"A project brings its own settings, so leave out {', '.join(given)}. To change them, open it in "
+            "the wizard or edit its analysis.py."
+        )
 
 
 def _sample_sheet(

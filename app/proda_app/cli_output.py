@@ -67,7 +67,7 @@ def print_outcome(results: Results) -> None:
         warn(
             tuple(
                 f"{comparison.name}: {text}"
-                for text in [*concerns, cutoff_warning(hits.removed_share)]
+                for text in [*concerns, hits.caveat, cutoff_warning(hits.removed_share)]
                 if text
             )
         )

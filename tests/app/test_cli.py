@@ -9,7 +9,8 @@ from tests.shared_data import public
 
 
 def proda_run(path, out, *options):
-    return CliRunner().invoke(app, ["run", str(path), "--out", str(out), *options], catch_exceptions=False)
+    arguments = ["run", str(path), "--out", str(out), "--no-figures", *options]
+    return CliRunner().invoke(app, arguments, catch_exceptions=False)
 
 
 def test_the_example_gives_its_simulated_changes(tmp_path):

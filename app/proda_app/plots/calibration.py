@@ -72,7 +72,8 @@ def qq_plot(pvalues: ArrayLike) -> hv.Overlay:
         style.line(hv.Curve((expected, expected), label="If nothing changed"), style.BLUE),
         style.dots(hv.Points((expected, -np.log10(np.maximum(p[ranks - 1], 1e-300)))), style.INK, size=4),
     ]
-    return style.figure(layers, "Expected −log10 p-value", "Observed −log10 p-value", legend="top_left")
+    labels = "Expected −log10 p-value", "Observed −log10 p-value"
+    return style.figure(layers, *labels, legend="top_left", xlim=(0, 1.04 * expected[0]))
 
 
 def fold_change_densities(fold_changes: Mapping[str, ArrayLike], cutoff: float) -> hv.Overlay:

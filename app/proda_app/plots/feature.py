@@ -1,5 +1,6 @@
 """One feature: its measurements, its gaps, and the estimate."""
 
+from functools import partial
 from typing import Any
 
 import holoviews as hv
@@ -39,7 +40,7 @@ def feature_plot(values: pd.Series, groups: pd.Series, sides: np.ndarray, row: p
     gaps = style.styled(
         gaps,
         bokeh=crosses | {"marker": "x", "size": 8, "line_width": 2},
-        matplotlib=crosses | {"marker": "X", "s": 30},
+        matplotlib=crosses | {"marker": "X", "s": 26, "linewidth": 0},
     )
     right = len(levels) - 0.4 + np.isfinite(estimate)
     layers = [
@@ -64,7 +65,15 @@ def feature_plot(values: pd.Series, groups: pd.Series, sides: np.ndarray, row: p
         "ylim": (shelf - 0.09 * span, top),
         "xrotation": 45 if len(levels) > 6 else 0,
     }
-    return style.figure(layers, "", "log2 intensity", xticks=ticks(levels), **axes)
+    plot = style.figure(layers, "", "log2 intensity", xticks=ticks(levels), **axes)
+    return style.styled(plot, matplotlib={"hooks": [partial(_name_shelf, shelf, shelf + 0.09 * span)]})
+
+
+def _name_shelf(middle: float, edge: float, plot: Any, _: Any) -> None:
+    """A number beside the gaps would read as their intensity."""
+    axes = plot.handles["axis"]
+    kept = [tick for tick in axes.get_yticks() if edge < tick <= axes.get_ylim()[1]]
+    axes.set_yticks([middle, *kept], ["not seen", *(f"{tick:g}" for tick in kept)])
 
 
 def has_peptides(results: Results) -> bool:
@@ -81,6 +90,5 @@ def peptide_plot(results: Results, protein: str) -> hv.Overlay:
     ]
     if values.notna().any(axis=None):
         values = values.loc[values.mean(axis=1).dropna().sort_values(ascending=False).index]
-    return heat_map(
-        values, "log2 intensity", column_colors=groups.map(style.group_colors(results.groups)).to_dict()
-    )
+    colors = groups.map(style.group_colors(results.groups)).to_dict()
+    return heat_map(values, "log2 intensity", column_colors=colors).relabel(protein[:40], depth=0)

@@ -1,6 +1,7 @@
 """Heat maps, in which a gap stays a gap."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import holoviews as hv
@@ -49,11 +50,10 @@ def heat_map(
     }
     bar = {"width": 10, "title_text_font_style": "normal", "title_text_font_size": "11px"}
     image = hv.Image(cells, ["x", "y"], "value", bounds=(0, 0, n_columns, n_rows))
-    layers = [
-        style.styled(
-            image, bokeh=shared | {"colorbar_opts": bar}, matplotlib=shared | {"interpolation": "none"}
-        )
-    ]
+    # In print, the colour bar is drawn from the image's label once the plot has its size.
+    scale = f"{legend}; grey is a gap" if np.isnan(cells).any() else legend
+    printed = {"interpolation": "none", "colorbar": False, "hooks": [partial(_label_image, scale)]}
+    layers = [style.styled(image, bokeh=shared | {"colorbar_opts": bar}, matplotlib=shared | printed)]
     if marked is not None:
         rows, columns = np.nonzero(marked)
         layers.append(style.dots(hv.Points((columns + 0.5, n_rows - rows - 0.5)), style.INK, size=4))
@@ -74,18 +74,21 @@ def heat_map(
     axes |= {"xticks": ticks(values.columns, 0.5), "yticks": ticks(values.index[::-1], 0.5)}
     size = "9px" if max(values.shape) > 16 else "11px"
     plot = style.figure(layers, xlabel, ylabel, **axes)
-    return style.styled(
-        plot, bokeh={"show_grid": False, "fontsize": {"ticks": size}}, matplotlib={"aspect": 1.2}
-    )
+    return style.styled(plot, bokeh={"show_grid": False, "fontsize": {"ticks": size}})
 
 
-def ticks(names: Iterable[Any], start: float = 0.0) -> list[tuple[float, str]]:
+def _label_image(legend: str, plot: Any, _: Any) -> None:
+    plot.handles["artist"].set_label(legend)
+
+
+def ticks(names: Iterable[Any], start: float = 0.0, longest: int = 22) -> list[tuple[float, str]]:
     """Names for an axis of categories, one unit apart; none if they would not fit."""
     labels = [str(name) for name in names]
     if len(labels) > _MOST_TICKS:
         return [(-1e9, "")]
     # Bokeh would typeset anything between $$ as a formula.
-    short = (label if len(label) <= 22 else f"{label[:10]}…{label[-11:]}" for label in labels)
+    half = longest // 2
+    short = (label if len(label) <= longest else f"{label[: half - 1]}…{label[-half:]}" for label in labels)
     return [(start + k, label.replace("$$", "$\u200b$")) for k, label in enumerate(short)]
 
 

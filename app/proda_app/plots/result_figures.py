@@ -122,7 +122,8 @@ def feature_figure(results: Results, hits: Hits, index: int) -> Figure:
     if values.isna().any():
         words.append("× is a gap.")
     label = display_names(hits.table.loc[[index]]).iloc[0]
-    return Figure(label, " ".join(words), "", feature_plot(values, results.groups, sides, row))
+    plot = feature_plot(values, results.groups, sides, row).relabel(label, depth=0)
+    return Figure(label, " ".join(words), "", plot)
 
 
 def enrichment_figure(enriched: pd.DataFrame, fdr: float) -> Figure:
@@ -157,6 +158,7 @@ def enrichment_figure(enriched: pd.DataFrame, fdr: float) -> Figure:
         xlim=(0, width),
         ylim=(-0.6, max(len(best), 6) - 0.4),
     )
+    plot = style.styled(plot, matplotlib={"yticks": ticks(best["set"], longest=70)})
     verdict = (
         f"{int((enriched['adj_pval'] <= fdr).sum()):,} of {len(enriched):,} tests are significant at "
         f"{wording.percent(fdr)} FDR."

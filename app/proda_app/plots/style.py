@@ -1,11 +1,17 @@
 """Colours, and one style vocabulary for both plotting backends."""
 
+import threading
 from collections.abc import Iterable
 from itertools import cycle
 from typing import Any, NamedTuple
 
 import holoviews as hv
-import holoviews.plotting.bokeh  # registers the backend
+import holoviews.plotting.bokeh  # each registers its backend
+import holoviews.plotting.mpl
+
+hv.Store.set_current_backend("bokeh")
+# HoloViews numbers each set of options one above the highest so far: two threads could take the same number.
+_OPTIONS_LOCK = threading.RLock()
 
 # Okabe and Ito's colours without the yellow, then Tol's: both sets are safe for colour-blind readers.
 PALETTE: tuple[str, ...] = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
@@ -29,9 +35,9 @@ class Figure(NamedTuple):
 
 
 def styled(element: Any, **by_backend: dict[str, Any]) -> Any:
-    """Apply the options of each backend that is loaded."""
-    for backend, options in by_backend.items():
-        if backend in hv.Store.loaded_backends():
+    """Apply the options of each backend: Bokeh for the screen, matplotlib for files."""
+    with _OPTIONS_LOCK:
+        for backend, options in by_backend.items():
             element = element.opts(backend=backend, **options)
     return element
 
@@ -42,16 +48,19 @@ def line(element: Any, color: str, *, width: float = 2, dashed: bool = False, al
     return styled(
         element,
         bokeh=shared | {"line_width": width, "line_dash": dash},
-        matplotlib=shared | {"linewidth": 0.75 * width, "linestyle": dash},
+        matplotlib=shared | {"linewidth": 0.6 * width, "linestyle": dash},
     )
 
 
 def fill(element: Any, color: str, *, alpha: float = 1) -> Any:
     """Style an Area, Histogram or Rectangles."""
+    printed: dict[str, Any] = {"facecolor": color}
+    if isinstance(element, hv.Area):  # its default `color` would win over the `facecolor`
+        printed |= {"color": color, "show_legend": True}
     return styled(
         element,
         bokeh={"fill_color": color, "fill_alpha": alpha, "line_color": None},
-        matplotlib={"facecolor": color, "alpha": alpha, "linewidth": 0},
+        matplotlib=printed | {"alpha": alpha, "linewidth": 0},
     )
 
 
@@ -60,7 +69,7 @@ def dots(element: Any, color: str, *, size: float = 6, alpha: float = 0.8, trian
     return styled(
         element,
         bokeh=shared | {"size": size, "line_color": None, "marker": "triangle" if triangle else "circle"},
-        matplotlib=shared | {"s": (0.75 * size) ** 2, "linewidth": 0, "marker": "^" if triangle else "o"},
+        matplotlib=shared | {"s": (0.55 * size) ** 2, "linewidth": 0, "marker": "^" if triangle else "o"},
     )
 
 
@@ -103,7 +112,7 @@ def figure(
         "hooks": [_polish],
     }
     overlay = layers if isinstance(layers, hv.DynamicMap) else hv.Overlay(list(layers))
-    return styled(overlay, bokeh=shared | bokeh, matplotlib=shared | {"fig_size": 150})
+    return styled(overlay, bokeh=shared | bokeh, matplotlib=shared)
 
 
 def _polish(plot: Any, _: Any) -> None:

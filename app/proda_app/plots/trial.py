@@ -45,6 +45,8 @@ def trial_figures(trial: MockTrial) -> list[Figure]:
     found = style.figure(
         _lines(means, "recovered"), xlabel, "Changes recovered (%)", xlim=(0, top), ylim=(0, None)
     )
+    # On screen one legend serves both plots. A file must bring its own.
+    false, found = (style.styled(plot, matplotlib={"show_legend": True}) for plot in (false, found))
     return [
         Figure(
             "Does each method keep its promise?",
@@ -72,6 +74,7 @@ def _lines(means: pd.DataFrame, column: str) -> list[hv.Curve]:
             {"x": 100 * rows["nominal"], "y": 100 * rows[column], "method": METHODS[key].name},
             "x",
             ["y", "method"],
+            label=METHODS[key].name,
         )
         line = style.line(curve, _COLORS[key], width=3 if METHODS[key].imputes is None else 1.5)
         layers.append(style.hover(line, ("Method", "@method"), ("%", "@y{0.0}")))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import holoviews as hv
@@ -9,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from proda_app.plots import style
+from proda_app.plots.point_names import name_points
 from proda_core.analysis import Hits
 
-_MOST_NAMES = 10
+_MOST_NAMES, _MOST_PRINTED_NAMES = 10, 30
 _TRIANGLE = "For a triangle, the fold change is an estimate, not a measurement."
 
 
@@ -100,15 +102,16 @@ class Scatter:
         borders = style.line(
             self._borders(table["significant"], hits.thresholds.cutoff), style.GREY, width=1, dashed=True
         )
-        return [*layers, *keys, borders, self._labels(strongest)]
+        return [*layers, *keys, borders, self._labels(strongest, strongest[:_MOST_NAMES])]
 
     def marks(self, chosen: Sequence[Any]) -> list[Any]:
         """Rings and names for the `chosen` rows."""
         rows = self.points.index.intersection(list(chosen), sort=False)
         ring = {"size": 13, "fill_color": None, "line_color": "black", "line_width": 2}
-        printed = {"s": 90, "facecolors": "none", "edgecolors": "black", "linewidth": 1}
+        printed = {"s": 36, "facecolors": "none", "edgecolors": "black", "linewidth": 0.8}
         rings = style.styled(hv.Points(self.points.loc[rows, ["x", "y"]]), bokeh=ring, matplotlib=printed)
-        return [rings, self._labels(rows[: _MOST_NAMES if len(rows) <= _MOST_NAMES else 1], lift=-0.055)]
+        shown = rows[: _MOST_NAMES if len(rows) <= _MOST_NAMES else 1]
+        return [rings, self._labels(shown, rows[:_MOST_PRINTED_NAMES], lift=-0.055)]
 
     def framed(self, layers: Any) -> Any:
         return style.figure(layers, self.xlabel, self.ylabel, legend="top", columns=2, **self.limits)
@@ -130,8 +133,11 @@ class Scatter:
             segments.append((left, self.points["y"][hit].min(), right, self.points["y"][hit].min()))
         return hv.Segments(np.reshape(segments, (-1, 4)), ["x", "y", "x1", "y1"])
 
-    def _labels(self, rows: pd.Index, lift: float = 0.01) -> hv.Labels:
-        """Names for the first of `rows`, leaving out those that would overlap."""
+    def _labels(self, rows: pd.Index, printed: pd.Index, lift: float = 0.01) -> hv.Labels:
+        """Names for the first of `rows`, leaving out those that would overlap.
+
+        A file names all of `printed` instead, since there the names are moved apart.
+        """
         width, height = (high - low for low, high in self.limits.values())
         placed: list[tuple[float, float, str]] = []
         for x, y, label in self.points.loc[rows, ["x", "y", "label"]].itertuples(index=False):
@@ -141,9 +147,11 @@ class Scatter:
                 for a, b, other in placed
             ):
                 placed.append((x, y, label))
-        return style.names(
-            hv.Labels(pd.DataFrame(placed[:_MOST_NAMES], columns=["x", "y", "label"]), ["x", "y"], "label")
+        labels = hv.Labels(
+            pd.DataFrame(placed[:_MOST_NAMES], columns=["x", "y", "label"]), ["x", "y"], "label"
         )
+        hook = partial(name_points, self.points.loc[printed, ["x", "y", "label"]])
+        return style.styled(style.names(labels), matplotlib={"hooks": [hook]})
 
 
 def scatters(hits: Hits) -> dict[str, Scatter]:

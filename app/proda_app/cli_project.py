@@ -1,0 +1,67 @@
+"""The end of `proda run`: the fit, the files, and the repeat of a saved project."""
+
+from pathlib import Path
+
+from proda_app import cli_output
+from proda_app.exports.files import PROJECT, all_files
+from proda_app.terminal import console, progress_bar
+from proda_core import InputError
+from proda_core.analysis import Project, Results, open_project, results_table, to_tsv
+from proda_core.analysis.enrichment import GeneSets, enrich
+from proda_core.analysis.provenance import versions_behind
+from proda_core.atomic import write_whole
+from proda_core.errors import listing
+
+
+def finish(results: Results, out: Path) -> Results:
+    results = results.advance("runs").advance("comparisons")
+    cli_output.print_design(results)
+    out.mkdir(parents=True, exist_ok=True)  # an unwritable folder should not cost the wait
+    with progress_bar() as report:
+        results = results.advance(progress=report)
+    cli_output.print_outcome(results)
+    return results
+
+
+def repeat(path: Path, out: Path, gene_sets: GeneSets | None, *, figures: bool, as_saved: bool) -> None:
+    """Compute a project's results again from its data and settings, and say whether they are the same."""
+    with progress_bar() as report:
+        project = open_project(path, report)
+    saved = project.results
+    if as_saved and not saved.has("tests"):
+        raise InputError(f"{path.name} was saved before the Test step. Leave out --as-saved to finish it.")
+    cli_output.print_input(saved, guessed=False)
+    results = finish(saved if as_saved else Results(saved.table, saved.settings), out)
+    if saved.has("tests") and not as_saved:
+        if to_tsv(results_table(results)) == to_tsv(results_table(saved)):
+            console().print("The results are identical to those in the project.")
+        else:
+            then = ", ".join(" ".join(pair) for pair in versions_behind(saved.fitted).items())
+            cli_output.warn(
+                [
+                    f"The results differ from those in the project, which were computed with {then}. "
+                    "Another computer can change the last digits. --as-saved writes the saved ones."
+                ]
+            )
+    write(Project(results, gene_sets or project.gene_sets), out, figures=figures, spare=path)
+
+
+def write(project: Project, out: Path, *, figures: bool, spare: Path | None = None) -> None:
+    """`spare` is the project being repeated, which is never written over."""
+    _check_gene_sets(project)
+    written: dict[str, None] = {}
+    with progress_bar() as report:
+        for name, content in all_files(project, report, figures=figures):
+            path = out / name
+            if not (name == PROJECT and spare and path.exists() and path.samefile(spare)):
+                write_whole(path, content)
+                written[name.partition("/")[0]] = None
+    console().print(f"Wrote {listing(written, quote=False)} into {out}")
+
+
+def _check_gene_sets(project: Project) -> None:
+    if project.gene_sets:
+        try:
+            enrich(project.results.hits(), project.gene_sets)
+        except InputError as error:
+            cli_output.warn([str(error)])

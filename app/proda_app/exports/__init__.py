@@ -1,0 +1,1 @@
+"""What an analysis can be taken away as: a workbook, figures, a report and a script."""

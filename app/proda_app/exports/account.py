@@ -1,0 +1,178 @@
+"""What was done and what came of it, in words that the workbook and the report share."""
+
+from dataclasses import dataclass, fields
+
+import pandas as pd
+
+from proda_app import wording
+from proda_core import InputError
+from proda_core.analysis import Hits, Option, Reading, Results, resolve_options
+from proda_core.analysis.design_review import review_design
+from proda_core.analysis.enrichment import enrich
+from proda_core.analysis.export import name_of_test
+from proda_core.analysis.preparation import summary_for
+from proda_core.analysis.project import Project
+from proda_core.analysis.provenance import current_versions, versions_behind
+from proda_core.analysis.settings import Options
+from proda_core.calibration import (
+    CORRECTION_NAMES,
+    Pi0Estimate,
+    Verdict,
+    cutoff_warning,
+    diagnose,
+    estimate_all,
+)
+from proda_core.preprocess.suspects import find_suspects, pull_down_sign
+
+SUMMARY_NAMES = {"maxlfq": "MaxLFQ", "median_polish": "median polish", "none": "none"}
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """One comparison. Without a `verdict`, or with gene sets but nothing `enriched`, a warning says why."""
+
+    hits: Hits
+    test: str
+    estimates: dict[str, Pi0Estimate]
+    verdict: Verdict | None
+    enriched: pd.DataFrame | None
+    warnings: tuple[str, ...]
+
+    @property
+    def grade(self) -> str:
+        return self.verdict.grade.words if self.verdict else "No verdict"
+
+    @property
+    def reasons(self) -> str:
+        if self.verdict is None:
+            return ""
+        reasons = (finding.reason for finding in self.verdict.findings)
+        return " ".join([*reasons, f"Advice: {self.verdict.advice_words}."])
+
+
+def outcomes(project: Project) -> list[Outcome]:
+    return [_outcome(project, index) for index in range(len(project.results.comparisons))]
+
+
+def _outcome(project: Project, index: int) -> Outcome:
+    hits = project.results.hits(index)
+    warnings = [hits.caveat, cutoff_warning(hits.removed_share)]
+    estimates, verdict, enriched = {}, None, None
+    try:
+        estimates = estimate_all(hits.informative["pval"])
+        verdict = diagnose(hits.informative["pval"], pi0=hits.pi0, estimates=estimates)
+    except InputError as error:
+        warnings.append(str(error))
+    if project.gene_sets and hits.n_hits:
+        try:
+            enriched = enrich(hits, project.gene_sets)
+        except InputError as error:
+            warnings.append(str(error))
+    test = name_of_test(project.results, index)
+    return Outcome(hits, test, estimates, verdict, enriched, tuple(filter(None, warnings)))
+
+
+def general_warnings(results: Results) -> list[str]:
+    """All that the steps up to the fit warned of."""
+    runs, groups = results.runs, results.run_groups
+    suspects = find_suspects(runs.after.intensities, runs.correlation, groups)
+    sign = pull_down_sign(runs.before.intensities, groups, results.settings.design.reference)
+    sentences = [
+        *results.table.warnings,
+        *(f"{suspect.sample} {suspect.reason}" for suspect in suspects),
+        f"Is this a pull-down? {wording.pull_down_advice(sign)}" if sign else "",
+        *review_design(results).concerns,
+        *results.fitted.warnings,
+    ]
+    return list(dict.fromkeys(filter(None, sentences)))
+
+
+def dropped(results: Results) -> list[tuple[str, int, str]]:
+    """What took no part: its kind, its number and the reason."""
+    table, choices = results.table, results.settings.normalization
+    rows = [("rows of the file", number, reason) for reason, number in table.dropped.items()]
+    rows.append(("samples", len(choices.left_out), f"left out: {', '.join(choices.left_out)}"))
+    rare = f"seen in fewer than {wording.count(choices.min_detections, 'sample')}"
+    rows.append((f"{table.level}s", int((~results.runs.kept).sum()), rare))
+    for comparison, tests in zip(results.comparisons, results.tests, strict=True):
+        for reason, number in tests["reason"][tests["pval"].isna()].value_counts().items():
+            words = f"not tested in {comparison.name}" + (f": {reason}" if reason else "")
+            rows.append((f"{results.fitted.features.level}s", number, words))
+    return [row for row in rows if row[1]]
+
+
+def notices(results: Results) -> list[str]:
+    """What was converted or decided on the way to the fit."""
+    return list(dict.fromkeys([*results.table.notices, *results.fitted.features.notices]))
+
+
+def choices_made(results: Results) -> list[tuple[str, str, str]]:
+    """Each choice as its step, its name and its value. Those that do not apply are left out."""
+    table, settings, method = results.table, results.settings, results.method
+    prepared, design, thresholds = settings.normalization, settings.design, settings.thresholds
+    reading = {
+        field.name.replace("_", " ").capitalize(): getattr(settings.reading, field.name)
+        for field in fields(Reading)
+        if getattr(settings.reading, field.name) != field.default
+    }
+    steps: dict[str, dict[str, object]] = {
+        "Import": reading
+        | {
+            "File": table.source,
+            "Format": table.format_name,
+            "Level": table.level,
+            "Quantity": table.quantity,
+            "Scale": table.scale,
+        },
+        "Normalise": {
+            "Normalisation": prepared.method,
+            "Spike-ins": prepared.spike_ins,
+            "Samples left out": prepared.left_out,
+            "Seen in at least": prepared.min_detections or None,
+            "Protein summary": SUMMARY_NAMES[summary_for(table, prepared)]
+            if table.level != "protein" and not method.needs_peptides
+            else None,
+        },
+        "Design": {
+            "Formula": results.experiment.design.formula,
+            "Groups are in": design.group_column,
+            "Reference": design.reference,
+            "Paired by": results.experiment.paired_by,
+            "Technical replicates merged by": design.merge_by,
+            "Comparisons": tuple(comparison.name for comparison in results.comparisons),
+        },
+        "Fit": {"Method": method.name, **_options(method.fit_options, settings.model.options)},
+        "Test": {
+            **_options(method.test_options, settings.comparisons.options),
+            "FDR": wording.percent(thresholds.fdr),
+            "Correction": CORRECTION_NAMES.get(str(thresholds.correction), thresholds.correction)
+            if isinstance(thresholds.correction, str)
+            else f"π0 set by hand to {thresholds.correction:g}",
+            "log2 fold change cut-off": thresholds.cutoff or "none",
+        },
+    }
+    rows = [(step, name, _words(value)) for step, made in steps.items() for name, value in made.items()]
+    return [row for row in rows if row[2]]
+
+
+def versions(results: Results) -> list[tuple[str, str]]:
+    def listed(found: dict[str, str]) -> str:
+        return ", ".join(f"{name} {version}" for name, version in found.items())
+
+    then, now = versions_behind(results.fitted), current_versions()
+    return [("Computed with", listed(then)), *([("Exported with", listed(now))] if now != then else [])]
+
+
+def _options(offered: tuple[Option, ...], given: Options) -> dict[str, object]:
+    values = resolve_options(offered, given)
+    return {
+        option.label: (option.choices or {}).get(values[option.key], values[option.key]) for option in offered
+    }
+
+
+def _words(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, tuple):
+        return "; ".join(value)
+    return "" if value is None else f"{value:g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,71 @@
+"""The exports by their file names. The wizard downloads them, and `proda run` writes them."""
+
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from io import BytesIO
+
+from proda_app.exports import account
+from proda_app.exports.account import Outcome
+from proda_app.exports.script import script
+from proda_app.exports.workbook import workbook
+from proda_core.analysis import results_table, to_tsv
+from proda_core.analysis.project import Project, project_bytes
+from proda_core.progress import Progress, portion
+
+File = tuple[str, bytes]
+PROJECT, RESULTS, WORKBOOK, REPORT, SCRIPT = (
+    "analysis.proda", "results.tsv", "results.xlsx", "report.html", "analysis.py",
+)  # fmt: skip
+FIGURES = "figures"
+
+
+def all_files(project: Project, progress: Progress | None = None, *, figures: bool = True) -> Iterator[File]:
+    """Everything, the quickest first. Without `figures` there is no report either."""
+    results = project.results
+    yield RESULTS, to_tsv(results_table(results))
+    yield "settings.json", results.settings.to_json().encode()
+    yield PROJECT, project_bytes(project)
+    yield SCRIPT, script(results, PROJECT)
+    outcomes, split = account.outcomes(project), 0.15 if figures else 1
+    yield WORKBOOK, workbook(project, outcomes, portion(progress, 0, split))
+    if figures:
+        yield from _drawn(project, outcomes, portion(progress, split, 1), with_report=True)
+
+
+def figure_files(project: Project, progress: Progress | None = None) -> Iterator[File]:
+    """Every figure of the stages reached, in every format."""
+    outcomes = account.outcomes(project) if project.results.has("tests") else []
+    return _drawn(project, outcomes, progress, with_report=False)
+
+
+def report_file(project: Project, progress: Progress | None = None) -> bytes:
+    from proda_app.exports.gallery import gallery
+    from proda_app.exports.report import report
+
+    outcomes = account.outcomes(project)
+    figures = gallery(project.results, outcomes, ["png"], brief=True, progress=progress)
+    return report(project.results, outcomes, figures)
+
+
+def zipped(files: Iterable[File]) -> bytes:
+    stream = BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+        for name, content in files:
+            archive.writestr(name, content)
+    return stream.getvalue()
+
+
+def _drawn(
+    project: Project, outcomes: Sequence[Outcome], progress: Progress | None, *, with_report: bool
+) -> Iterator[File]:
+    # The plotting libraries take seconds to import, which a run without figures should not pay.
+    from proda_app.exports.gallery import gallery
+    from proda_app.exports.report import report
+    from proda_app.plots.printing import FORMATS
+
+    figures = gallery(project.results, outcomes, FORMATS, progress=progress)
+    if with_report:
+        yield REPORT, report(project.results, outcomes, figures)
+    for figure in figures:
+        for kind, content in figure.files.items():
+            yield f"{FIGURES}/{figure.path}.{kind}", content

@@ -1,0 +1,124 @@
+"""A paragraph for a paper's methods section, and the works that it cites."""
+
+from collections.abc import Iterator, Sequence
+
+from proda_app import wording
+from proda_app.exports.account import SUMMARY_NAMES, Outcome
+from proda_core.analysis import Results, resolve_options
+from proda_core.analysis.enrichment import LARGEST_SET, SMALLEST_SET
+from proda_core.analysis.preparation import summary_for
+from proda_core.analysis.provenance import PROGRAM, versions_behind
+from proda_core.errors import listing
+
+_BH, _MAXLFQ, _CALIBRATION = "Benjamini and Hochberg 1995", "Cox et al. 2014", "Giai Gianetto et al. 2016"
+_WORKS = {
+    _BH: "Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate: a practical and powerful "
+    "approach to multiple testing. Journal of the Royal Statistical Society, Series B 57, 289–300.",
+    _MAXLFQ: "Cox J, Hein MY, Luber CA, Paron I, Nagaraj N, Mann M (2014). Accurate proteome-wide label-free "
+    "quantification by delayed normalization and maximal peptide ratio extraction, termed MaxLFQ. Molecular "
+    "& Cellular Proteomics 13, 2513–2526.",
+    _CALIBRATION: "Giai Gianetto Q, Combes F, Ramus C, Bruley C, Couté Y, Burger T (2016). Calibration plot "
+    "for proteomics: a graphical tool to visually check the assumptions underlying FDR control in "
+    "quantitative experiments. Proteomics 16, 29–32.",
+}
+
+
+def methods_text(results: Results, outcomes: Sequence[Outcome]) -> tuple[str, list[str]]:
+    """The paragraph, and its references in alphabetical order."""
+    method, settings = results.method, results.settings
+    options = resolve_options(method.fit_options, settings.model.options)
+    options |= resolve_options(method.test_options, settings.comparisons.options)
+    sentences = [
+        *_reading(results),
+        *_preparation(results, own_normalization=options.get("normalization") == "published"),
+        method.describe(options),
+        *_design(results),
+        *_calling(results, outcomes),
+    ]
+    paragraph = " ".join(sentences)
+    cited = [work for citation, work in _WORKS.items() if citation in paragraph]
+    return paragraph, sorted([*method.references, *cited])
+
+
+def _all(names: Sequence[str]) -> str:
+    return listing(names, quote=False, most=len(names))
+
+
+def _reading(results: Results) -> Iterator[str]:
+    table = results.table
+    yield f"Data were analysed in {PROGRAM} {versions_behind(results.fitted).get(PROGRAM, '')}."
+    n_features, n_samples = table.intensities.shape
+    scale = "were already on the log2 scale" if table.scale == "log2" else "were converted to log2"
+    yield (
+        f"Values of {wording.count(n_features, table.level)} in {wording.count(n_samples, 'sample')} "
+        f"({table.format_name}, {table.quantity}) {scale}."
+    )
+    if removed := [f"{reason} ({number:,})" for reason, number in table.dropped.items() if number]:
+        yield f"These rows of the table were removed: {'; '.join(removed)}."
+
+
+def _preparation(results: Results, *, own_normalization: bool) -> Iterator[str]:
+    choices, level = results.settings.normalization, results.table.level
+    if choices.left_out:
+        yield f"These samples were left out: {_all(choices.left_out)}."
+    if not own_normalization:
+        anchors = f" on {_all(choices.spike_ins)}" if choices.spike_ins else ""
+        yield {
+            "median": f"Samples were median-normalised{anchors}.",
+            "quantile": "Samples were quantile-normalised.",
+            "none": "No normalisation was applied.",
+        }[choices.method]
+    if choices.min_detections:
+        yield (
+            f"Only the {wording.count(int(results.runs.kept.sum()), level)} seen in at least "
+            f"{wording.count(choices.min_detections, 'sample')}, of any group, were kept."
+        )
+    if len(results.groups) < len(results.run_groups):
+        yield f"Technical replicates were merged into {wording.count(len(results.groups), 'sample')}."
+    summary = summary_for(results.table, choices)
+    if summary != "none" and not results.method.needs_peptides:
+        source = f" ({_MAXLFQ})" if summary == "maxlfq" else ""
+        yield f"{level.capitalize()}s were summarised to proteins by {SUMMARY_NAMES[summary]}{source}."
+
+
+def _design(results: Results) -> Iterator[str]:
+    sizes = results.groups[results.groups != ""].value_counts(sort=False)
+    if len(sizes):
+        yield f"The groups were {_all([f'{group} (n = {size})' for group, size in sizes.items()])}."
+    if "rank" in results.tests[0]:  # ranks are taken within pairs, and no formula enters
+        yield results.fitted.summary.replace("are paired", "were paired").replace("you edited", "we edited")
+    else:
+        yield f"The design was {results.experiment.design.formula}."
+    names = [comparison.name for comparison in results.comparisons]
+    yield f"We tested {listing(names, quote=False)}."
+
+
+def _calling(results: Results, outcomes: Sequence[Outcome]) -> Iterator[str]:
+    thresholds, level = results.settings.thresholds, results.fitted.features.level
+    if not any(outcome.hits.n_tested for outcome in outcomes):
+        yield "No p-values were computed."
+        return
+    rules = {outcome.hits.comparison.name: outcome.hits.correction.split(", |")[0] for outcome in outcomes}
+    words = "; ".join(f"{rule} for {name}" for name, rule in rules.items())
+    if len(set(rules.values())) == 1:
+        words = next(iter(rules.values()))
+    if thresholds.correction == "none":
+        yield "P-values were not corrected for multiple testing."
+    else:
+        source = f" ({_BH})" if words.startswith("Benjamini-Hochberg") else ""
+        yield f"Within each comparison, p-values were adjusted by {words}{source}."
+    kind = "a p-value" if thresholds.correction == "none" else "an adjusted p-value"
+    yield f"A {level} was called significant at {kind} of at most {thresholds.fdr:g}."
+    if thresholds.cutoff:
+        yield (
+            f"Those with an absolute log2 fold change below {thresholds.cutoff:g} were given a p-value of 1 "
+            "before the adjustment."
+        )
+    if any(outcome.verdict for outcome in outcomes):
+        yield f"The distribution of the p-values was examined with calibration plots ({_CALIBRATION})."
+    if any(outcome.enriched is not None for outcome in outcomes):
+        yield (
+            f"Gene sets with {SMALLEST_SET} to {LARGEST_SET} tested members were tested for enrichment among "
+            "the hits of each direction by the hypergeometric test, against the tested proteins, with "
+            f"Benjamini-Hochberg adjustment ({_BH})."
+        )

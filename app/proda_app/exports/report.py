@@ -1,0 +1,96 @@
+"""One HTML file that tells the whole analysis, and needs nothing else to open."""
+
+import base64
+import struct
+from collections.abc import Sequence
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from proda_app import wording
+from proda_app.assets_folder import ASSETS
+from proda_app.exports import account, gallery
+from proda_app.exports.account import Outcome
+from proda_app.exports.gallery import Printed
+from proda_app.exports.methods_text import methods_text
+from proda_app.plots.style import group_colors
+from proda_app.plots.volcano import display_names
+from proda_core.analysis import Results
+from proda_core.analysis.design_review import review_design
+from proda_core.analysis.export import SEEN_IN, detections, ranked
+
+_TOP_HITS, _TOP_SETS, _MOST_GROUPS = 20, 10, 8
+_PIXELS_PER_CSS_PIXEL = 2.2
+
+
+def report(results: Results, outcomes: Sequence[Outcome], figures: Sequence[Printed]) -> bytes:
+    """`figures` need their PNG files."""
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(ASSETS),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+    )
+    environment.filters |= {"p": _p_value, "signed": _signed, "thousands": "{:,}".format}
+    by_topic: dict[str | int, list[dict[str, Any]]] = {}
+    for figure in figures:
+        shown = by_topic.setdefault(figure.topic, [])
+        later = isinstance(figure.topic, int) and figure.topic >= gallery.IN_FULL
+        if not later or (not shown and int(figure.topic) < gallery.WITH_VOLCANO):
+            shown.append(_embedded(figure))
+    paragraph, references = methods_text(results, outcomes)
+    seen = detections(results)
+    page = environment.get_template("report.html").render(
+        results=results,
+        wording=wording,
+        outcomes=outcomes,
+        top_hits=[_top_hits(results, outcome, seen) for outcome in outcomes],
+        top_sets=_TOP_SETS,
+        figures=by_topic,
+        in_full=gallery.IN_FULL,
+        colors={group: color for group, color in group_colors(results.run_groups).items() if group},
+        design=review_design(results).summary,
+        warnings=account.general_warnings(results),
+        dropped=account.dropped(results),
+        notices=account.notices(results),
+        choices=account.choices_made(results),
+        versions=account.versions(results),
+        paragraph=paragraph,
+        references=references,
+    )
+    return page.encode()
+
+
+def _embedded(figure: Printed) -> dict[str, Any]:
+    png = figure.files["png"]
+    (width,) = struct.unpack(">I", png[16:20])
+    return {
+        "words": figure,
+        "png": base64.b64encode(png).decode(),
+        "width": round(width / _PIXELS_PER_CSS_PIXEL),
+    }
+
+
+def _top_hits(results: Results, outcome: Outcome, seen: pd.DataFrame) -> dict[str, Any]:
+    """The strongest hits; for a ranking without p-values, its top."""
+    comparison, table = outcome.hits.comparison, ranked(outcome.hits, seen)
+    only_ranked = "rank" in table and not outcome.hits.n_tested
+    table = (table if only_ranked else table[table["significant"]]).head(_TOP_HITS)
+    groups = list(seen)
+    if len(groups) > _MOST_GROUPS:
+        groups = [group for group in groups if group in (comparison.first, comparison.second)] or groups
+    sizes = results.groups.value_counts()
+    rows = [
+        row | {"label": label, "seen": [f"{row[SEEN_IN + group]} of {sizes[group]}" for group in groups]}
+        for row, label in zip(table.to_dict("records"), display_names(table), strict=True)
+    ]
+    return {"groups": groups, "rows": rows, "only_ranked": only_ranked}
+
+
+def _p_value(value: float) -> str:
+    return "–" if pd.isna(value) else f"{value:.1e}" if value < 0.001 else f"{value:.3f}"
+
+
+def _signed(value: float) -> str:
+    return "–" if pd.isna(value) else f"{value:+.2f}".replace("-", "−")
