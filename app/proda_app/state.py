@@ -29,6 +29,7 @@ from proda_core.analysis import (
     read_pvalues,
 )
 from proda_core.analysis.enrichment import GeneSets
+from proda_core.analysis.project import SUFFIX, Project, open_project
 from proda_core.progress import Progress
 from proda_core.tables import SampleMatch, match_samples
 
@@ -54,6 +55,8 @@ class Workbench(param.Parameterized):
     external: "param.Parameter[ExternalPvalues | None]" = param.Parameter(
         doc="Another tool's p-values, shown in Calibrate."
     )
+    gene_sets: "param.Parameter[GeneSets | None]" = param.Parameter()
+    generation = param.Integer(default=0, doc="Goes up when another analysis takes the place of this one.")
     status = param.Parameter(doc="The Status of the running job, once it has run long enough to notice.")
     busy = param.Boolean(default=False)
     error = param.String(default="")
@@ -64,7 +67,6 @@ class Workbench(param.Parameterized):
         self.source: Path | None = None
         self.attempt: Attempt | None = None
         self.sheet_match: SampleMatch | None = None
-        self.gene_sets: GeneSets | None = None
         self._loaded: Attempt | None = None
         self._job: Job[Any] | None = None
         self._uploads: tempfile.TemporaryDirectory[str] | None = None
@@ -104,6 +106,10 @@ class Workbench(param.Parameterized):
         """What the Calibrate step shows."""
         return self.hits if self.external is None else self.external.hits
 
+    @property
+    def project(self) -> Project | None:
+        return None if self.results is None else Project(self.results, self.gene_sets)
+
     async def go(self, step: int) -> None:
         if 0 <= step < len(STEP_NAMES) and step != self.step and self.can_open(step):
             self.cancel()
@@ -123,6 +129,11 @@ class Workbench(param.Parameterized):
 
     async def open_table(self, path: Path, reading: Reading | None = None) -> None:
         """Read a file. If it has the same samples as the last one, the choices made so far stay."""
+        if path.suffix.lower() == SUFFIX:
+            await self.open_project(path)
+            return
+        if reading is None and self.results and not self._loaded and path.name == self.results.table.source:
+            reading = self.results.settings.reading  # the original file of a reopened project
         chosen = reading or Reading()
         with self.reporting():
             attempt, table = await self.run_job(
@@ -138,6 +149,32 @@ class Workbench(param.Parameterized):
             results = Results(table, settings or Settings(chosen))
             self.source, self.attempt, self._loaded = path, attempt, attempt
             self.param.update(external=None, comparison=0, results=results)
+
+    async def open_project(self, path: Path) -> None:
+        """Open a saved project at the last step that it has a result for."""
+        with self.reporting():
+            self._switch_to(await self.run_job(lambda report: open_project(path, report)), path)
+
+    def start_afresh(self) -> None:
+        self.cancel()
+        self._switch_to(None, None)
+
+    def _switch_to(self, project: Project | None, source: Path | None) -> None:
+        results = project.results if project else None
+        self.source, self.attempt, self._loaded, self.sheet_match, self._hits = source, None, None, None, None
+        self._seen = {step for step, stage in _STAGES.items() if results and results.has(stage)}
+        step = IMPORT
+        while step < TEST and step + 1 in self._seen:
+            step += 1
+        self.param.update(
+            generation=self.generation + 1,
+            results=results,
+            gene_sets=project.gene_sets if project else None,
+            step=step,
+            comparison=0,
+            external=None,
+            error="",
+        )
 
     async def open_from_disk(self, path: str) -> None:
         """Read a file where it lies. Only for a visitor who sits at the machine that serves the page."""

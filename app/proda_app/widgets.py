@@ -12,6 +12,7 @@ import panel_material_ui as mui
 
 from proda_app import text
 from proda_app.assets_folder import ASSETS
+from proda_app.downloads import Chart
 from proda_app.state import Workbench
 from proda_core.analysis import Option, resolve_options
 from proda_core.analysis.settings import Options
@@ -201,7 +202,7 @@ def upload(
     state: Workbench, label: str, handler: Callable[[Path], Awaitable[None]], **look: Any
 ) -> mui.FileInput:
     """A button that also takes a dropped file. It sends in chunks, so no message size limits it."""
-    widget = mui.FileInput(label=label, uploaded_label=label, variant="outlined", **(FIELD | look))
+    widget = mui.FileInput(label=label, uploaded_label=label, **({"variant": "outlined"} | FIELD | look))
 
     async def received(content: bytes) -> None:
         with state.reporting():
@@ -230,15 +231,8 @@ def side_by_side(*cards: Any) -> pn.Row:
     return pn.Row(*cards, sizing_mode="stretch_both", margin=0, styles={"gap": "12px"})
 
 
-def chart(plot: Any) -> pn.pane.HoloViews:
-    return pn.pane.HoloViews(
-        plot,
-        backend="bokeh",
-        linked_axes=False,
-        sizing_mode="stretch_both",
-        min_height=130,
-        margin=(6, 0, 0, 0),
-    )
+def chart(plot: Any, title: str = "") -> Chart:
+    return Chart(plot, title)
 
 
 def notice(tone: text.Tone, sentence: str, *actions: Any, lead: str = "") -> pn.Row:
@@ -255,10 +249,6 @@ def small_button(label: str, action: Callable[[], Awaitable[None]]) -> mui.Butto
     return button(
         label, action, variant="outlined", size="small", align="center", sx=look, styles={"flex": "none"}
     )
-
-
-def plot_card(title: str, look_for: str, plot: Any) -> pn.Column:
-    return card(text.pane(text.heading(title), text.hint(look_for)), chart(plot))
 
 
 def table(frame: pd.DataFrame, titles: Mapping[str, str], **options: Any) -> pn.widgets.Tabulator:

@@ -11,10 +11,13 @@ from panel.io.state import set_curdoc
 
 from proda_app import text, widgets
 from proda_app.assets_folder import ASSETS
-from proda_app.state import CALIBRATE, DESIGN, IMPORT, STEP_NAMES, TEST, Workbench
+from proda_app.autosave import keep_saved
+from proda_app.header import Header
+from proda_app.state import CALIBRATE, DESIGN, IMPORT, STEP_NAMES, Workbench
 from proda_app.steps import STEPS
+from proda_app.steps.pages import message_card
+from proda_app.visits import VISITS, Tokens, tokens_of_request
 from proda_app.work_panel import WorkPanel
-from proda_core.analysis import results_table, to_tsv
 
 _THEME = {
     "palette": {"primary": {"main": "#14507a"}, "background": {"default": "#f4f6f8"}},
@@ -29,7 +32,9 @@ _STEPPER = {
     "& .MuiStepButton-root": {"padding": "12px 8px", "margin": "-12px -8px"},
     "& .MuiStepLabel-root .MuiStepLabel-label": {
         "fontSize": "14px",
-        "whiteSpace": "nowrap",
+        "whiteSpace": "pre",
+        "lineHeight": 1.15,
+        "textAlign": "left",
         "color": "white",
     },
     "& .MuiStepLabel-root .MuiStepLabel-label.Mui-active": {"fontWeight": 700},
@@ -40,6 +45,7 @@ _STEPPER = {
     "& .MuiStepConnector-line": {"borderColor": "#5b86a6"},
     "& .material-icons-outlined": {"color": "#f5b942"},
 }
+_FOLLOWED = ["results", "step", "comparison", "external", "error", "busy", "status", "generation"]
 
 
 class Wizard:
@@ -47,7 +53,7 @@ class Wizard:
 
     def __init__(self, state: Workbench, document: Document | None = None) -> None:
         self.state = state
-        self.step = STEPS[state.step](state)
+        self.step, self._generation = STEPS[state.step](state), state.generation
         self._work = WorkPanel(state)
         self._stepper = mui.StepperMenu(
             items=self._step_items(),
@@ -60,14 +66,7 @@ class Wizard:
             align="center",
         )
         self._stepper.on_click(self._step_clicked)  # type: ignore[arg-type]  # it passes the item
-        self._download = widgets.download(
-            "Download results",
-            "results.tsv",
-            self._results_file,
-            sx={"&.Mui-disabled": {"color": "#7fa3bd", "borderColor": "#46759a"}},
-            margin=0,
-            align="center",
-        )
+        self.header = Header(state)
         self._back = widgets.button(
             "Back", lambda: state.go(self._previous()), variant="text", icon="arrow_back"
         )
@@ -92,13 +91,11 @@ class Wizard:
         )
         self.page = self._page()
         self._document, self._update_due = document, False
+        self._watcher: Any = state.param.watch(self._schedule_update, _FOLLOWED)
         self._update()
-        state.param.watch(
-            self._schedule_update, ["results", "step", "comparison", "external", "error", "busy", "status"]
-        )
         # When a property changes twice in quick succession, a widget may write the older value back from the
         # browser, which would leave Next disabled for good. So any change there is checked against the state.
-        for widget in self._next, self._back, self._download, self._work.button:
+        for widget in self._next, self._back, self._work.button, *self.header.switched:
             widget.param.watch(self._schedule_update, ["disabled", "label"])
         self._stepper.param.watch(self._schedule_update, ["active", "items"])
 
@@ -124,9 +121,10 @@ class Wizard:
                 "flex": "none",
             },
         )
-        screen = pn.Column(
+        self._screen = pn.Column(
             body,
             footer,
+            *self.header.extras,
             margin=0,
             styles={"position": "fixed", "inset": "0", "padding-top": "68px", "background": "#f4f6f8"},
         )
@@ -139,14 +137,13 @@ class Wizard:
             header=[
                 pn.Row(
                     self._stepper,
-                    pn.HSpacer(max_width=20),
-                    self._download,
+                    self.header.buttons,
                     sizing_mode="stretch_width",
                     margin=0,
                     styles={"justify-content": "space-between"},
                 )
             ],
-            main=[screen],
+            main=[self._screen],
             theme_config=_THEME,
             theme_toggle=False,
             dark_theme=False,
@@ -157,9 +154,24 @@ class Wizard:
     def _previous(self) -> int:
         return max([step for step in range(self.state.step) if self.state.can_open(step)], default=IMPORT)
 
-    def _results_file(self) -> bytes:
-        assert self.state.results is not None
-        return to_tsv(results_table(self.state.results))
+    def release(self) -> None:
+        """Stop following the state, and stop any export."""
+        if self._watcher is not None:
+            self.state.param.unwatch(self._watcher)
+            self._watcher = None
+        self.header.cancel()
+
+    def dismiss(self) -> None:
+        """Give way to another page. This one would otherwise go on showing what may no longer be true."""
+        self.release()
+
+        def explain() -> None:
+            words = "To bring it back here, reload this page."
+            self._screen[:] = [message_card("This analysis is now open in another tab", words)]
+            self.page.header = []
+
+        if self._document is not None and self._document.session_context is not None:
+            self._document.add_next_tick_callback(explain)
 
     def _step_clicked(self, item: dict[str, Any]) -> None:
         pn.state.execute(partial(self.state.go, STEP_NAMES.index(item["label"].split()[0])))
@@ -173,7 +185,7 @@ class Wizard:
                 "completed": step < state.step and state.is_done(step),
             }
             if state.is_outdated(step) and step > state.step:
-                item |= {"label": f"{name} (out of date)", "icon": "update"}
+                item |= {"label": f"{name}\n(out of date)", "icon": "update"}
             items.append(item)
         return items
 
@@ -188,11 +200,13 @@ class Wizard:
 
     def _update(self) -> None:
         state, self._update_due = self.state, False
+        if self._watcher is None:
+            return
         if state.busy and state.status is None:
             return  # the job's end or its first report follows in a moment; drawing now would only flicker
         with set_curdoc(self._document), pn.io.hold():
-            if not isinstance(self.step, STEPS[state.step]):
-                self.step = STEPS[state.step](state)
+            if not isinstance(self.step, STEPS[state.step]) or self._generation != state.generation:
+                self.step, self._generation = STEPS[state.step](state), state.generation
             step, done = self.step, state.is_done(state.step)
             waiting = (step.needs_result and not done) or (state.status is not None and state.step != DESIGN)
             with state.reporting(clear=False):
@@ -200,14 +214,14 @@ class Wizard:
                 (self._work if waiting else step).refresh()
             self._heading.object = text.title(step.title) + text.hint(step.purpose)
             self._error.object = text.banner("error", state.error)
-            _fill(self._side, self._heading, step.controls)
-            _fill(
+            widgets.fill(self._side, self._heading, step.controls)
+            widgets.fill(
                 self._main,
                 *([self._error] if state.error else []),
                 self._work.card if waiting else step.content,
             )
             self._stepper.param.update(items=self._step_items(), active=state.step)
-            self._download.disabled = not state.is_done(TEST)
+            self.header.refresh()
             self._back.disabled = state.step == IMPORT
             last = state.step == CALIBRATE
             self._next.param.update(
@@ -218,18 +232,32 @@ class Wizard:
             self._source.object = text.hint(state.results.table.source if state.results else "")
 
 
-def _fill(column: pn.Column, *parts: Any) -> None:
-    if list(column) != list(parts):
-        column[:] = parts
+def create_page(*, local_files: bool = False) -> mui.Page:
+    """The wizard for one visitor, with the state that they had before a reload.
 
-
-def create_page() -> mui.Page:
-    """A wizard with a state of its own, for one visitor."""
+    With `local_files`, for someone who sits at this computer, it may read the disk, and saves as it goes.
+    """
     pn.extension("tabulator")
-    state, document = Workbench(), pn.state.curdoc
+
+    def new_state() -> Workbench:
+        state = Workbench(local_files=local_files)
+        if local_files:
+            keep_saved(state)
+        return state
+
+    document = pn.state.curdoc
     if document is None or document.session_context is None:
-        return Wizard(state).page
+        return Wizard(new_state()).page
     # The page restyles every axis and legend in the browser, unless the document's theme names them.
     document.theme = Theme(json={"attrs": {"Axis": {}, "Legend": {}, "Grid": {}}})
-    pn.state.on_session_destroyed(lambda _: state.close())
-    return Wizard(state, document).page
+    visit = VISITS.enter(*tokens_of_request(), new_state)
+    wizard = Wizard(visit.state, document)
+    wizard.page.main = [*wizard.page.main, Tokens(browser=visit.browser, tab=visit.tab, margin=0)]
+    visit.dismiss = wizard.dismiss
+
+    def gone(_: object) -> None:
+        wizard.release()
+        VISITS.leave(visit, wizard.dismiss)
+
+    pn.state.on_session_destroyed(gone)
+    return wizard.page

@@ -30,7 +30,7 @@ def address(browser):
     command = [sys.executable, "-m", "proda_app", "--no-browser"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
-            yield re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())[0]
+            yield re.search(r"http://127\.0\.0\.1:\d+/\?token=\S+", server.stdout.readline())[0]
         finally:
             server.terminate()
 
@@ -43,7 +43,7 @@ def page(browser, address):
         faults.append(route.request.url)
         route.abort()
 
-    page.route(lambda url: not url.startswith(address), refuse)
+    page.route(lambda url: not url.startswith(address.partition("?")[0]), refuse)
     page.on("websocket", lambda socket: urlsplit(socket.url).netloc in address or faults.append(socket.url))
     page.on("pageerror", faults.append)
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
@@ -69,9 +69,9 @@ def choose(page, current, option):
     page.locator(".MuiMenuItem-root").get_by_text(option, exact=True).click()
 
 
-def download(page, label):
+def download(page, label, role="button"):
     with page.expect_download() as started:
-        press(page, label)
+        page.get_by_role(role, name=label).click()
     return pd.read_csv(started.value.path(), sep="\t")
 
 
@@ -105,7 +105,8 @@ def test_the_example_from_start_to_download(page):
     see(page, "Good.")
     choose(page, "Benjamini-Hochberg", "Holm")
     see(page, "with Holm")
-    results = download(page, "Download results")
+    press(page, "Export")
+    results = download(page, "Results as TSV", role="menuitem")
     press(page, "Back")
     see(page, "Correction: Holm")
     assert set(results["correction"]) == {"Holm"}
@@ -120,7 +121,8 @@ def test_the_example_from_start_to_download(page):
     see(page, "Ready to fit")
     choose(page, "control", "drugB")
     see(page, "Test (out of date)")
-    expect(page.get_by_role("button", name="Download results")).to_be_disabled()
+    press(page, "Export")
+    expect(page.get_by_role("menuitem")).to_have_text(["All figures (SVG, PDF, PNG)"])
 
 
 def test_names_in_an_upload_stay_text(page, small_file, tmp_path):
@@ -129,7 +131,7 @@ def test_names_in_an_upload_stay_text(page, small_file, tmp_path):
     table.assign(**{"Gene names": markup, "Protein names": markup}).to_csv(
         tmp_path / "odd.txt", sep="\t", index=False
     )
-    page.locator("input[type=file]").set_input_files(tmp_path / "odd.txt")
+    page.locator("input[type=file]").last.set_input_files(tmp_path / "odd.txt")
     walk_to_volcano(page)
     see(page, f"Seen in {markup}").hover()
     expect(page.locator(".tabulator-tooltip")).to_contain_text(markup)

@@ -10,7 +10,7 @@ def test_a_swap_is_left_out_and_the_rest_are_paired(page, tmp_path):  # noqa: F8
     values = intensities(names_of("ctrl", "drug", "<b>x", n=4), changed=0.2)
     values["ctrl_1"] = values["drug_1"] + intensities(["noise"], seed=1)["noise"].fillna(24) / 20
     values.to_csv(tmp_path / "table.csv")
-    page.locator("input[type=file]").set_input_files(tmp_path / "table.csv")
+    page.locator("input[type=file]").last.set_input_files(tmp_path / "table.csv")
     see(page, "Preview")
     press(page, "Next: Normalise")
     see(page, "may be swapped")
@@ -37,7 +37,7 @@ def test_a_swap_is_left_out_and_the_rest_are_paired(page, tmp_path):  # noqa: F8
 
 def test_a_file_that_fails_to_read_offers_the_remedy(page, tmp_path):  # noqa: F811
     (tmp_path / "table.txt").write_text("id\ta\tb\nP1\t128,000\t512,000\nP2\t256,000\t128,000\n")
-    page.locator("input[type=file]").set_input_files(tmp_path / "table.txt")
+    page.locator("input[type=file]").last.set_input_files(tmp_path / "table.txt")
     see(page, "The top of table.txt")
     page.locator(".MuiFormControl-root").filter(has_text="Decimal mark").get_by_role("combobox").click()
     page.locator(".MuiMenuItem-root").get_by_text("Comma").click()

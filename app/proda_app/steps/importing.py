@@ -13,6 +13,7 @@ from proda_app.state import CALIBRATE
 from proda_app.steps.base import Step
 from proda_app.steps.file_browser import FileBrowser
 from proda_app.steps.reading_controls import reading_controls
+from proda_app.steps.recovery import recovery_offers
 from proda_core import Table
 from proda_core.tables import FORMAT_NAMES
 
@@ -52,11 +53,13 @@ class ImportStep(Step):
             elif attempt and attempt.problem:
                 self.content[:] = self._failure(attempt, table)
             else:
-                self.content[:] = self._account(table) if table else [self._welcome()]
+                self.content[:] = (
+                    self._account(table) if table else [*recovery_offers(state), self._welcome()]
+                )
         if attempt:
             widgets.fill(self.controls, *reading_controls(state, self._controls), *self._other_files)
         elif self.changed("outline", table):
-            self.controls[:] = self._other_files if table else [self._outline()]
+            self.controls[:] = [self._reopened(table), *self._other_files] if table else [self._outline()]
 
     def _disk_button(self, **look: Any) -> list[Any]:
         async def browse() -> None:
@@ -101,6 +104,13 @@ class ImportStep(Step):
             "Try the example", lambda: self.state.open_table(EXAMPLE), icon="science", **look
         )
 
+    def _reopened(self, table: Table) -> pn.pane.HTML:
+        words = (
+            "A project holds the data as they were read, not the file. To read them in another way, choose "
+            f"{table.source} again below. Your other choices are kept."
+        )
+        return text.pane(text.banner("info", words), margin=(8, 0))
+
     def _outline(self) -> pn.pane.HTML:
         return text.pane(
             text.heading("How it works"),
@@ -117,7 +127,9 @@ class ImportStep(Step):
         drop = widgets.upload(
             self.state, "Drop your file here, or click to choose it", self.state.open_table, sx=_DROP_ZONE
         )
-        formats = "MaxQuant, DIA-NN, FragPipe, Spectronaut and more, or any table with a column per sample."
+        formats = (
+            "MaxQuant, DIA-NN, FragPipe, Spectronaut and more, any table of samples, or a saved project."
+        )
         centered = {"styles": {"text-align": "center"}}
         column = pn.Column(
             drop,

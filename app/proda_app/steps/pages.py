@@ -52,7 +52,7 @@ def figure_card(figure: Figure, **layout: Any) -> pn.Column:
     verdict = text.banner("info", figure.verdict) if figure.verdict else ""
     words = text.pane(text.heading(figure.title), text.hint(figure.look_for))
     below = [text.pane(verdict, margin=(6, 0, 0, 0))] if verdict else []
-    return widgets.card(words, widgets.chart(figure.plot), *below, **layout)
+    return widgets.card(words, widgets.chart(figure.plot, figure.title), *below, **layout)
 
 
 def message_card(heading: str, words: str, *controls: Any) -> pn.Column:
