@@ -77,7 +77,7 @@ class Header:
             self._new, opener, self._save, self._export, margin=0, align="center", styles={"flex": "none"}
         )
         self.switched = self._new, self._save, self._export
-        self._note = pn.Column(margin=0, styles=_NOTE)
+        self._note = pn.Column(pn.Spacer(), margin=0, styles=_NOTE)  # Bokeh warns of an empty column
         self.extras = [self._note, self._courier]
 
     def refresh(self) -> None:
@@ -88,7 +88,9 @@ class Header:
         self._export.param.update(disabled=not items, items=items or self._export.items)
 
     def _show(self, *parts: Any) -> None:
-        self._note[:] = [widgets.card(*parts, fill=False, sizing_mode=None, width=380)] if parts else []
+        self._note[:] = (
+            [widgets.card(*parts, fill=False, sizing_mode=None, width=380)] if parts else [pn.Spacer()]
+        )
 
     async def _ask(self) -> None:
         async def start() -> None:

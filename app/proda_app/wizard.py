@@ -232,24 +232,29 @@ class Wizard:
             self._source.object = text.hint(state.results.table.source if state.results else "")
 
 
-def create_page(*, local_files: bool = False) -> mui.Page:
+def create_page(*, local_files: bool = False, state: Workbench | None = None) -> mui.Page:
     """The wizard for one visitor, with the state that they had before a reload.
 
     With `local_files`, for someone who sits at this computer, it may read the disk, and saves as it goes.
+    A given `state` is shown instead, and stays the caller's to close.
     """
     pn.extension("tabulator")
 
     def new_state() -> Workbench:
-        state = Workbench(local_files=local_files)
+        made = Workbench(local_files=local_files)
         if local_files:
-            keep_saved(state)
-        return state
+            keep_saved(made)
+        return made
 
     document = pn.state.curdoc
     if document is None or document.session_context is None:
-        return Wizard(new_state()).page
+        return Wizard(state or new_state()).page
     # The page restyles every axis and legend in the browser, unless the document's theme names them.
     document.theme = Theme(json={"attrs": {"Axis": {}, "Legend": {}, "Grid": {}}})
+    if state is not None:
+        wizard = Wizard(state, document)
+        pn.state.on_session_destroyed(lambda _: wizard.release())
+        return wizard.page
     visit = VISITS.enter(*tokens_of_request(), new_state)
     wizard = Wizard(visit.state, document)
     wizard.page.main = [*wizard.page.main, Tokens(browser=visit.browser, tab=visit.tab, margin=0)]
