@@ -5,6 +5,8 @@ import warnings
 from collections.abc import Callable
 
 import panel_material_ui as mui
+from bokeh.core.validation import silence
+from bokeh.core.validation.warnings import EMPTY_LAYOUT
 from bokeh.server.tornado import BokehTornado
 from panel.io.application import build_applications
 from panel.io.server import get_static_routes
@@ -23,6 +25,7 @@ class WizardApp(BokehTornado):
     def __init__(self, make_page: Callable[[], mui.Page], prefix: str) -> None:
         # The page's widgets send their stylesheets back, and Bokeh would remark on each.
         warnings.filterwarnings("ignore", "reference already known")
+        silence(EMPTY_LAYOUT)  # the places for notices are empty most of the time
         super().__init__(
             build_applications({"/": make_page}, title="proDA Workbench", location=False),
             prefix=prefix,
