@@ -11,6 +11,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from weakref import WeakSet
 
 import platformdirs
 
@@ -21,6 +22,7 @@ from proda_core.analysis.project import SUFFIX, Project, project_source, save_pr
 FOLDER_VARIABLE = "PRODA_AUTOSAVE_DIR"
 _MOST_FILES = 10
 _PAUSE = 0.5  # seconds, in which a run of changes becomes one save
+_IN_USE: "WeakSet[Autosaver]" = WeakSet()
 _log = logging.getLogger(__name__)
 
 
@@ -80,11 +82,13 @@ class Autosaver:
         self._lock = threading.Lock()
         self._thread: threading.Thread | None = None
         self.begin()
+        _IN_USE.add(self)
 
     def begin(self, path: Path | None = None) -> None:
         """What follows is another analysis, with a file of its own: `path`, if it came from the folder."""
-        own = path is not None and path.parent == autosave_folder()
-        self.path = path if path and own else autosave_folder() / f"{secrets.token_hex(8)}{SUFFIX}"
+        taken = {saver.path for saver in _IN_USE if saver is not self}  # by other tabs
+        own = path is not None and path.parent == autosave_folder() and path not in taken
+        self.path: Path = path if path and own else autosave_folder() / f"{secrets.token_hex(8)}{SUFFIX}"
 
     def save(self, project: Project) -> None:
         with self._lock:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from proda_app import cli_output
-from proda_app.exports.files import PROJECT, all_files
+from proda_app.exports.files import FIGURES, PROJECT, REPORT, all_files
 from proda_app.terminal import console, progress_bar
 from proda_core import InputError
 from proda_core.analysis import Project, Results, open_project, results_table, to_tsv
@@ -50,13 +50,17 @@ def write(project: Project, out: Path, *, figures: bool, spare: Path | None = No
     """`spare` is the project being repeated, which is never written over."""
     _check_gene_sets(project)
     written: dict[str, None] = {}
+    earlier = {*out.glob(REPORT), *out.glob(f"{FIGURES}/*/*")}
     with progress_bar() as report:
         for name, content in all_files(project, report, figures=figures):
             path = out / name
             if not (name == PROJECT and spare and path.exists() and path.samefile(spare)):
-                write_whole(path, content)
+                earlier.discard(write_whole(path, content))
                 written[name.partition("/")[0]] = None
     console().print(f"Wrote {listing(written, quote=False)} into {out}")
+    if earlier:
+        names = listing(sorted((path.relative_to(out) for path in earlier), reverse=True), most=3)
+        cli_output.warn([f"Left from an earlier run, and perhaps out of date: {names}."])
 
 
 def _check_gene_sets(project: Project) -> None:

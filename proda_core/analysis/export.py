@@ -31,8 +31,10 @@ def name_of_test(results: Results, comparison: int = 0) -> str:
             name = f"test of {parts[fit['component']]}"
         case "protrank":
             name = f"rank score against the {fit['null']} null"
-        case key:
+        case key if method.imputes is not None:
             name = "moderated " * (key != "t_test") + ("F test" if joint else "t-test")
+        case _:
+            name = f"{method.name}'s own test"
     if test.get("alternative", "two-sided") != "two-sided":
         name += f", one-sided ({test['alternative']})"
     if test.get("min_fold_change"):

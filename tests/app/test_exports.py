@@ -227,6 +227,8 @@ def test_a_run_writes_everything_and_its_project_repeats_to_the_byte(small_file,
         assert ("identical to those in the project" in outcome.output) == (not extra)
         for path in (tmp_path / "again").iterdir():
             assert path.read_bytes() == (first / path.name).read_bytes(), path.name
+    outcome = proda_run(first / "analysis.proda", "--out", first, "--no-figures")
+    assert "out of date: 'report.html'" in outcome.stderr
 
 
 def test_a_repeat_that_differs_says_so(project, tmp_path):

@@ -112,6 +112,12 @@ def test_work_is_saved_as_it_goes_and_restoring_makes_no_second_copy(small_file,
     saver.wait()
     assert [one.path for one in autosaved()] == [saved.path]
 
+    other_tab = Workbench(local_files=True)
+    other_saver = keep_saved(other_tab)
+    asyncio.run(other_tab.open_project(saved.path))
+    other_saver.wait()
+    assert len(autosaved()) == 2, "two tabs must not write over each other"
+
 
 def test_only_old_autosaves_are_deleted(small_file, folder, monkeypatch):
     monkeypatch.setattr(autosave, "_MOST_FILES", 2)

@@ -90,7 +90,7 @@ def _design(results: Results) -> Iterator[str]:
     else:
         yield f"The design was {results.experiment.design.formula}."
     names = [comparison.name for comparison in results.comparisons]
-    yield f"We tested {listing(names, quote=False)}."
+    yield f"We tested {'for ' * bool(results.comparisons[0].joint)}{listing(names, quote=False)}."
 
 
 def _calling(results: Results, outcomes: Sequence[Outcome]) -> Iterator[str]:
