@@ -21,7 +21,7 @@ from proda_core.tables import Table, read_table
 Stage = Literal["runs", "normalized", "experiment", "comparisons", "fitted", "tests"]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Results:
     """A table, settings with their defaults filled in, and the stages computed from them so far.
 
@@ -121,6 +121,17 @@ class Results:
 
     def hits(self, comparison: int = 0) -> Hits:
         return call_hits(self.comparisons[comparison], self.tests[comparison], self.settings.thresholds)
+
+    def __repr__(self) -> str:
+        n_features, n_samples = self.table.intensities.shape
+        lines = [
+            f"{self.method.name} on {self.table.source}: {n_features} {self.table.level}s × {n_samples} "
+            "samples"
+        ]
+        for hits in map(self.hits, range(len(self.comparisons) if self.has("tests") else 0)):
+            rule = f"{hits.thresholds.fdr:.3g} ({hits.correction})"
+            lines.append(f"{hits.comparison.name}: {hits.n_hits} hits of {hits.n_tested} at an FDR of {rule}")
+        return "\n".join([*lines, *(self.fitted.warnings if self.has("fitted") else ["Not fitted yet"])])
 
 
 def _prepare(results: Results, progress: Progress) -> Prepared:

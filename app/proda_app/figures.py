@@ -1,0 +1,207 @@
+"""Every plot of the wizard as a function of `Results`, for notebooks and scripts.
+
+`comparison` is a comparison's name or its position. Plots show themselves in a notebook.
+"""
+
+import base64
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from proda_app.plots import calibration_figures, result_figures, trial
+from proda_app.plots.design import design_figures
+from proda_app.plots.feature import has_peptides, peptide_plot
+from proda_app.plots.fit_figures import fit_pages
+from proda_app.plots.printing import FORMATS, figure_files
+from proda_app.plots.quality import quality_figures
+from proda_app.plots.style import Figure, group_colors
+from proda_app.plots.volcano import display_names, scatters
+from proda_core.analysis import Hits, Results
+from proda_core.analysis.agreement import compare_methods
+from proda_core.analysis.enrichment import enrich, read_gene_sets
+from proda_core.analysis.mock import run_mock_trial
+from proda_core.calibration import estimate_all
+from proda_core.errors import InputError, listing
+
+__all__ = [
+    "Plot",
+    "Plots",
+    "calibration",
+    "design",
+    "detection",
+    "fit",
+    "fold_changes",
+    "gene_sets",
+    "heat_map",
+    "ma",
+    "methods",
+    "overlap",
+    "pairs",
+    "peptides",
+    "protein",
+    "quality",
+    "volcano",
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    """A figure with its words. `holoviews` is the plot itself, to restyle or to show interactively."""
+
+    title: str
+    look_for: str
+    verdict: str
+    holoviews: Any = field(repr=False)
+
+    def save(self, path: str | Path) -> None:
+        """Write it as .svg, .pdf or .png."""
+        ending = Path(path).suffix.lower().lstrip(".")
+        if ending not in FORMATS:
+            raise InputError(f"A figure's file name must end in one of {listing(FORMATS)}.")
+        Path(path).write_bytes(figure_files(self.holoviews, [ending])[ending])
+
+    def _repr_html_(self) -> str:
+        image = base64.b64encode(figure_files(self.holoviews, ["svg"])["svg"]).decode()
+        title, words = escape(self.title), escape(f"{self.look_for} {self.verdict}")
+        picture = f'<img alt="{title}" style="background:white" src="data:image/svg+xml;base64,{image}">'
+        return f"<p><b>{title}</b><br>{words}</p>{picture}"
+
+
+class Plots(tuple[Plot, ...]):
+    """Several plots, which show one below the other."""
+
+    def _repr_html_(self) -> str:
+        return "".join(plot._repr_html_() for plot in self)
+
+
+def quality(results: Results) -> Plots:
+    """The Normalise step: distributions, detections, gaps, correlations and CVs."""
+    return _several(quality_figures(results))
+
+
+def design(results: Results) -> Plots:
+    """The samples by group and block, and the gaps by batch."""
+    return _several(design_figures(results))
+
+
+def fit(results: Results) -> Plots:
+    """What the method learnt. For proDA: dropout curves, both priors, sample distances and their MDS."""
+    return _several(figure for make in fit_pages(results.advance("fitted")).values() for figure in make())
+
+
+def volcano(results: Results, comparison: str | int = 0, *, mark: Iterable[str] = ()) -> Plot:
+    """Fold change against p-value, or abundance for a joint test. `mark` names genes or ids to ring."""
+    return _scatter(results, comparison, None, mark)
+
+
+def ma(results: Results, comparison: str | int = 0, *, mark: Iterable[str] = ()) -> Plot:
+    """Fold change against mean intensity."""
+    return _scatter(results, comparison, "MA", mark)
+
+
+def detection(results: Results, comparison: str | int = 0, *, mark: Iterable[str] = ()) -> Plot:
+    """The hurdle model's fold change against its odds ratio."""
+    return _scatter(results, comparison, "Detection", mark)
+
+
+def protein(results: Results, name: str, comparison: str | int = 0) -> Plot:
+    """The measurements, gaps and estimate of the feature with this id or gene name."""
+    hits = results.hits(_position(results, comparison))
+    return Plot(*result_figures.feature_figure(results, hits, _row(hits, name)))
+
+
+def peptides(results: Results, name: str) -> Plot:
+    """A protein's peptides across the samples."""
+    hits = results.hits(_position(results, 0))
+    if not has_peptides(results):
+        raise InputError("These results were not made from a table of peptides.")
+    return Plot(name, "Grey is a gap.", "", peptide_plot(results, hits.table.at[_row(hits, name), "name"]))
+
+
+def heat_map(results: Results, comparison: str | int = 0, *, most: int = result_figures.NAMED_ROWS) -> Plot:
+    """The `most` strongest hits, clustered."""
+    found = result_figures.hit_map(results, results.hits(_position(results, comparison)), most)
+    return _one(found and found[0], "There are no hits to draw.")
+
+
+def pairs(results: Results, comparison: str | int = 0) -> Plot:
+    """ProtRank's fold changes in every pair."""
+    found = result_figures.pair_map(results, results.hits(_position(results, comparison)))
+    return _one(found and found[0], "Only ProtRank has pairs to draw.")
+
+
+def overlap(results: Results) -> Plot:
+    """The UpSet plot of the hits of all comparisons."""
+    _position(results, 0)
+    return _one(result_figures.overlap_figure(results), "An overlap needs two comparisons or more.")
+
+
+def gene_sets(results: Results, gmt: str | Path, comparison: str | int = 0) -> Plot:
+    """Enrichment of the hits in the sets of a GMT file."""
+    hits = results.hits(_position(results, comparison))
+    return Plot(*result_figures.enrichment_figure(enrich(hits, read_gene_sets(gmt)), hits.thresholds.fdr))
+
+
+def calibration(results: Results, comparison: str | int = 0) -> Plots:
+    """The calibration plot, the histogram, all estimators of π0, and the QQ plot."""
+    hits = results.hits(_position(results, comparison))
+    evidence = calibration_figures.Evidence(hits, estimate_all(hits.informative["pval"]))
+    return _several(
+        [*calibration_figures.curve_figures(evidence), *calibration_figures.estimator_figures(evidence)]
+    )
+
+
+def fold_changes(results: Results) -> Plot:
+    """The distributions of the fold changes of all comparisons."""
+    _position(results, 0)
+    changes = calibration_figures.fold_changes_of(results)
+    return Plot(*calibration_figures.fold_change_figure(changes, results.settings.thresholds.cutoff))
+
+
+def methods(results: Results, comparison: str | int = 0) -> Plots:
+    """Run every method, also on mock comparisons: their shared hits, false shares and recovered changes."""
+    index = _position(results, comparison)
+    shared = trial.agreement_figure(compare_methods(results, index), results.settings.thresholds.fdr)
+    return _several([shared, *trial.trial_figures(run_mock_trial(results, index))])
+
+
+def _several(figures: Iterable[Figure]) -> Plots:
+    return Plots(Plot(*figure) for figure in figures)
+
+
+def _one(figure: Figure | None, otherwise: str) -> Plot:
+    if figure is None:
+        raise InputError(otherwise)
+    return Plot(*figure)
+
+
+def _scatter(results: Results, comparison: str | int, kind: str | None, mark: Iterable[str]) -> Plot:
+    hits = results.hits(_position(results, comparison))
+    offered = scatters(hits)
+    if kind is not None and kind not in offered:
+        raise InputError(f"These results have no {kind} plot, only {listing(offered)}.")
+    scatter = offered[kind or next(iter(offered))]
+    rows = [_row(hits, name) for name in ([mark] if isinstance(mark, str) else mark)]
+    return Plot(scatter.title, scatter.look_for, "", scatter.plot(hits, group_colors(results.groups), rows))
+
+
+def _position(results: Results, comparison: str | int) -> int:
+    if not results.has("tests"):
+        raise InputError("Nothing has been tested yet. Go on to the Test step, or call results.advance().")
+    names = [one.name for one in results.comparisons]
+    if comparison in names:
+        return names.index(str(comparison))
+    if isinstance(comparison, str) or not 0 <= comparison < len(names):
+        raise InputError(f"There is no comparison {comparison!r}, only {listing(names)}.")
+    return comparison
+
+
+def _row(hits: Hits, name: str) -> int:
+    for names in hits.table["name"], display_names(hits.table):
+        if len(rows := hits.table.index[names == name]) == 1:
+            return int(rows[0])
+        if len(rows):
+            raise InputError(f"{name!r} could be {listing(hits.table['name'][rows])}. Give the id.")
+    raise InputError(f"No feature has the id or gene name {name!r}.")
