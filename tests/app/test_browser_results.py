@@ -73,7 +73,7 @@ def test_plots_table_and_protein_are_linked(page, small_file, tmp_path):  # noqa
 
 
 def test_a_peptide_analysis_by_the_hurdle_model_and_protrank(page):  # noqa: F811
-    page.locator("input[type=file]").first.set_input_files(DATA / "hurdle" / "peptides.txt")
+    page.locator("input[type=file]").last.set_input_files(DATA / "hurdle" / "peptides.txt")
     walk_to(page, "Fit")
     see(page, "How faint is too faint?")
     choose(page, "proDA", "Hurdle model (MSqRob)")
