@@ -127,9 +127,10 @@ class HitTable:
             "label": 84,
             "diff": 70,
             "adj_pval": 76,
-            "seen_first": 66,
-            "seen_second": 66,
-            "result": 120,
+            "seen_first": 20 + 7 * min(max(len(comparison.first or ""), 7), 24),
+            "seen_second": 20 + 7 * min(max(len(comparison.second or ""), 7), 24),
+            # A cut-off group name could be taken for the other one.
+            "result": 8 + 7 * max(len(comparison.up), len(comparison.down), 16),
             "note": 340,
             "description": 300,
             "id": 200,

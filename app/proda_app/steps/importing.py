@@ -109,6 +109,8 @@ class ImportStep(Step):
             "A project holds the data as they were read, not the file. To read them in another way, choose "
             f"{table.source} again below. Your other choices are kept."
         )
+        if self.state.source is None:  # handed over by a notebook
+            words = "These data come from your notebook."
         return text.pane(text.banner("info", words), margin=(8, 0))
 
     def _outline(self) -> pn.pane.HTML:
@@ -165,7 +167,7 @@ class ImportStep(Step):
                 text.hint(f"{table.format_name}, {table.quantity}"),
                 text.bullets([*wording.dropped_rows(table), *table.notices]),
             ),
-            text.pane(text.figures(figures), sizing_mode="fixed", width=440, margin=(0, 0, 0, 24)),
+            text.pane(text.figures(figures), sizing_mode=None, width=440, margin=(0, 0, 0, 24)),
             sizing_mode="stretch_width",
         )
         parts: list[Any] = [widgets.card(summary, fill=False), self._preview(table)]
