@@ -30,10 +30,15 @@ def drop(tab, path):
     tab.locator("input[type=file]").last.set_input_files(path)
 
 
+def start_export(tab, label):
+    tab.get_by_role("button", name="Export", exact=True).click()
+    tab.get_by_role("menuitem", name=label).click()
+
+
 def export(tab, label):
     with tab.expect_download() as started:
-        press(tab, "Export")
-        tab.get_by_role("menuitem", name=label).click()
+        start_export(tab, label)
+    expect(tab.get_by_text("Cancel the export")).to_have_count(0)
     return started.value.path()
 
 
@@ -52,8 +57,7 @@ def test_reload_export_save_and_reopen(page, small_file, tmp_path):  # noqa: F81
         press(page, "SVG")
     assert ">higher in drugB<" in started.value.path().read_text(encoding="utf-8")
     assert "xl/workbook.xml" in zipfile.ZipFile(export(page, "Excel")).namelist()
-    press(page, "Export")
-    page.get_by_role("menuitem", name="All figures").click()
+    start_export(page, "All figures")
     press(page, "Cancel the export")
     expect(page.get_by_text("Making figures.zip")).to_have_count(0)
     with page.expect_download() as started:
