@@ -8,6 +8,7 @@ import panel_material_ui as mui
 from bokeh.document import Document
 from bokeh.themes import Theme
 from panel.io.state import set_curdoc
+from panel.util import edit_readonly
 
 from proda_app import text, widgets
 from proda_app.assets_folder import ASSETS
@@ -160,6 +161,8 @@ class Wizard:
             self.state.param.unwatch(self._watcher)
             self._watcher = None
         self.header.cancel()
+        with edit_readonly(self.page):
+            self.page.busy = False  # it follows a flag of the whole process, which would keep it for ever
 
     def dismiss(self) -> None:
         """Give way to another page. This one would otherwise go on showing what may no longer be true."""

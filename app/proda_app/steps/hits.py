@@ -1,5 +1,6 @@
 """Test: one comparison's plots, table and single proteins, linked by what is chosen in any of them."""
 
+import weakref
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -159,12 +160,14 @@ class HitsStep(Step):
 
     def _clickable(self, layers: hv.Overlay, row_at: Callable[[float, float], Any]) -> hv.Overlay:
         """Make a click anywhere in the plot that holds `layers` choose the row at that point."""
+        # HoloViews keeps a hook for as long as its plot lives, and the step keeps the plot: held strongly,
+        # neither would ever be freed, nor the visitor's data.
+        reveal = weakref.WeakMethod(self._reveal)
 
         def clicked(event: Tap) -> None:
-            if event.x is not None and event.y is not None and (row := row_at(event.x, event.y)) is not None:
-                with pn.io.hold():
-                    self._table.reveal(row)
-                    self._chosen_in_table([row])
+            row = None if event.x is None or event.y is None else row_at(event.x, event.y)
+            if row is not None and (alive := reveal()):
+                alive(row)
 
         # HoloViews' own Tap stream does not reach an overlay of fixed and dynamic layers.
         def listen(plot: Any, _: Any) -> None:
@@ -173,6 +176,11 @@ class HitsStep(Step):
 
         next(iter(layers)).opts(backend="bokeh", hooks=[listen])
         return layers
+
+    def _reveal(self, row: int) -> None:
+        with pn.io.hold():
+            self._table.reveal(row)
+            self._chosen_in_table([row])
 
     def _chosen_in_table(self, rows: list[int]) -> None:
         """Mark `rows` in the plot, and show the first of them."""
