@@ -6,6 +6,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as mui
 from bokeh.document import Document
+from bokeh.events import DocumentReady
 from bokeh.themes import Theme
 from panel.io.state import set_curdoc
 from panel.util import edit_readonly
@@ -91,9 +92,14 @@ class Wizard:
             styles={"gap": "12px", "overflow": "hidden auto", "min-width": "0"},
         )
         self.page = self._page()
-        self._document, self._update_due = document, False
+        self._document, self._update_due, self._dismissed = document, False, False
         self._watcher: Any = state.param.watch(self._schedule_update, _FOLLOWED)
         self._update()
+        if document is not None:
+            # Panel loses what changes before the browser has drawn the page, such as a fit that ends during a
+            # reload. So the first update waits for that, and all others wait for the first.
+            self._update_due = True
+            document.on_event(DocumentReady, self._drawn)
         # When a property changes twice in quick succession, a widget may write the older value back from the
         # browser, which would leave Next disabled for good. So any change there is checked against the state.
         for widget in self._next, self._back, self._work.button, *self.header.switched:
@@ -167,14 +173,9 @@ class Wizard:
     def dismiss(self) -> None:
         """Give way to another page. This one would otherwise go on showing what may no longer be true."""
         self.release()
-
-        def explain() -> None:
-            words = "To bring it back here, reload this page."
-            self._screen[:] = [message_card("This analysis is now open in another tab", words)]
-            self.page.header = []
-
+        self._dismissed = True
         if self._document is not None and self._document.session_context is not None:
-            self._document.add_next_tick_callback(explain)
+            self._schedule_update()
 
     def _step_clicked(self, item: dict[str, Any]) -> None:
         pn.state.execute(partial(self.state.go, STEP_NAMES.index(item["label"].split()[0])))
@@ -192,6 +193,10 @@ class Wizard:
             items.append(item)
         return items
 
+    def _drawn(self, _: object) -> None:
+        self._update_due = False
+        self._schedule_update()
+
     def _schedule_update(self, *_: Any) -> None:
         # Handlers run without the document's lock, so that Cancel gets through. In a callback of its own, the
         # page is changed under the lock, and once for a whole run of changes.
@@ -203,6 +208,10 @@ class Wizard:
 
     def _update(self) -> None:
         state, self._update_due = self.state, False
+        if self._dismissed:
+            words = "To bring it back here, reload this page."
+            self._screen[:] = [message_card("This analysis is now open in another tab", words)]
+            self.page.header = []
         if self._watcher is None:
             return
         if state.busy and state.status is None:

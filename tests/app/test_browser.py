@@ -1,96 +1,10 @@
-"""The wizard in a real Chromium. Every test fails on a request to another host or an error in the page."""
-
-import os
-import re
-import shutil
-import subprocess
-import sys
-from urllib.parse import urlsplit
+"""From a file to the results, in a real Chromium."""
 
 import numpy as np
 import pandas as pd
-import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-PATIENCE = 90_000
-expect.set_options(timeout=PATIENCE)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    executable = shutil.which("chromium") or shutil.which("chromium-browser")
-    if executable is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=executable)
-
-
-@pytest.fixture(scope="module")
-def address(browser):
-    command = [sys.executable, "-m", "proda_app", "--no-browser"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            yield re.search(r"http://127\.0\.0\.1:\d+/\?token=\S+", server.stdout.readline())[0]
-        finally:
-            server.terminate()
-
-
-@pytest.fixture
-def page(browser, address):
-    page, faults = browser.new_page(viewport={"width": 1366, "height": 768}), []
-
-    def refuse(route):
-        faults.append(route.request.url)
-        route.abort()
-
-    page.route(lambda url: not url.startswith(address.partition("?")[0]), refuse)
-    page.on("websocket", lambda socket: urlsplit(socket.url).netloc in address or faults.append(socket.url))
-    page.on("pageerror", faults.append)
-    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-    page.set_default_timeout(PATIENCE)
-    page.goto(address)
-    yield page
-    page.close()
-    assert faults == []
-
-
-def see(page, words):
-    found = page.get_by_text(words).first
-    expect(found).to_be_visible()
-    return found
-
-
-def press(page, label):
-    page.get_by_role("button", name=label).click()
-
-
-def choose(page, current, option):
-    page.get_by_role("combobox").filter(has_text=current).click()
-    page.locator(".MuiMenuItem-root").get_by_text(option, exact=True).click()
-
-
-def download(page, label, role="button"):
-    with page.expect_download() as started:
-        page.get_by_role(role, name=label).click()
-    return pd.read_csv(started.value.path(), sep="\t")
-
-
-def walk_to_volcano(page):
-    see(page, "Preview")
-    for step, words in [
-        ("Normalise", "Before"),
-        ("Design", "Ready to fit"),
-        ("Fit", "Fitted."),
-        ("Test", "% FDR:"),
-    ]:
-        expect(page.get_by_role("button", name=f"Next: {step}")).to_be_in_viewport(ratio=1)
-        press(page, f"Next: {step}")
-        see(page, words)
-    expect(page.locator("canvas").first).to_be_visible()
-
-
-def hits_on_page(page):
-    return int(see(page, "% FDR:").inner_text().split()[0])
+from tests.app.browsing import choose, download, drop, hits_on_page, press, see, walk_to_volcano
 
 
 def test_the_example_from_start_to_download(page):
@@ -131,7 +45,7 @@ def test_names_in_an_upload_stay_text(page, small_file, tmp_path):
     table.assign(**{"Gene names": markup, "Protein names": markup}).to_csv(
         tmp_path / "odd.txt", sep="\t", index=False
     )
-    page.locator("input[type=file]").last.set_input_files(tmp_path / "odd.txt")
+    drop(page, tmp_path / "odd.txt")
     walk_to_volcano(page)
     see(page, f"Seen in {markup}").hover()
     expect(page.locator(".tabulator-tooltip")).to_contain_text(markup)

@@ -2,15 +2,15 @@
 
 from playwright.sync_api import expect
 
-from tests.app.test_browser import address, browser, choose, page, press, see  # noqa: F401  # fixtures
+from tests.app.browsing import choose, drop, press, see
 from tests.experiments import intensities, names_of
 
 
-def test_a_swap_is_left_out_and_the_rest_are_paired(page, tmp_path):  # noqa: F811
+def test_a_swap_is_left_out_and_the_rest_are_paired(page, tmp_path):
     values = intensities(names_of("ctrl", "drug", "<b>x", n=4), changed=0.2)
     values["ctrl_1"] = values["drug_1"] + intensities(["noise"], seed=1)["noise"].fillna(24) / 20
     values.to_csv(tmp_path / "table.csv")
-    page.locator("input[type=file]").last.set_input_files(tmp_path / "table.csv")
+    drop(page, tmp_path / "table.csv")
     see(page, "Preview")
     press(page, "Next: Normalise")
     see(page, "may be swapped")
@@ -35,9 +35,9 @@ def test_a_swap_is_left_out_and_the_rest_are_paired(page, tmp_path):  # noqa: F8
     see(page, "higher or lower in <b>x than in drug")
 
 
-def test_a_file_that_fails_to_read_offers_the_remedy(page, tmp_path):  # noqa: F811
+def test_a_file_that_fails_to_read_offers_the_remedy(page, tmp_path):
     (tmp_path / "table.txt").write_text("id\ta\tb\nP1\t128,000\t512,000\nP2\t256,000\t128,000\n")
-    page.locator("input[type=file]").last.set_input_files(tmp_path / "table.txt")
+    drop(page, tmp_path / "table.txt")
     see(page, "The top of table.txt")
     page.locator(".MuiFormControl-root").filter(has_text="Decimal mark").get_by_role("combobox").click()
     page.locator(".MuiMenuItem-root").get_by_text("Comma").click()

@@ -1,33 +1,25 @@
 """Reloading, saving, a crash and the exports, in a real Chromium."""
 
-import os
 import re
 import socket
-import subprocess
-import sys
 import time
 import zipfile
-from contextlib import contextmanager
 from pathlib import Path
 
 from playwright.sync_api import expect
 
 from proda_core.analysis import open_project
-from tests.app.test_browser import (  # noqa: F401  # fixtures
+from tests.app.browsing import (
     PATIENCE,
-    address,
-    browser,
     choose,
+    drop,
     hits_on_page,
-    page,
     press,
     see,
+    serving,
+    visit,
     walk_to_volcano,
 )
-
-
-def drop(tab, path):
-    tab.locator("input[type=file]").last.set_input_files(path)
 
 
 def start_export(tab, label):
@@ -42,7 +34,7 @@ def export(tab, label):
     return started.value.path()
 
 
-def test_reload_export_save_and_reopen(page, small_file, tmp_path):  # noqa: F811
+def test_reload_export_save_and_reopen(page, small_file, tmp_path):
     drop(page, small_file)
     walk_to_volcano(page)
     choose(page, "drugA vs control", "drugB vs control")
@@ -74,26 +66,7 @@ def test_reload_export_save_and_reopen(page, small_file, tmp_path):  # noqa: F81
     see(page, "choose proteinGroups.txt again")
 
 
-@contextmanager
-def serving(*arguments, **variables):
-    command, environment = [sys.executable, "-u", "-m", *arguments], os.environ | variables
-    output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-    with subprocess.Popen(command, env=environment, **output) as server:
-        try:
-            found = (re.search(r"http://(127\.0\.0\.1|localhost):\d+/\S*", line) for line in server.stdout)
-            yield next(filter(None, found))[0]
-        finally:
-            server.kill()
-
-
-def visit(context, url):
-    tab = context.new_page()
-    tab.set_default_timeout(PATIENCE)
-    tab.goto(url)
-    return tab
-
-
-def test_work_is_offered_after_a_crash(browser, small_file, tmp_path):  # noqa: F811
+def test_work_is_offered_after_a_crash(browser, small_file, tmp_path):
     desktop = {"PRODA_AUTOSAVE_DIR": str(tmp_path)}
     with browser.new_context() as context:
         with serving("proda_app", "--no-browser", **desktop) as url:
@@ -116,7 +89,7 @@ def test_work_is_offered_after_a_crash(browser, small_file, tmp_path):  # noqa: 
             see(tab, "Gives all samples one distribution")
 
 
-def test_under_panel_serve_an_address_brings_work_back_only_in_its_own_browser(browser, small_file, tmp_path):  # noqa: F811
+def test_under_panel_serve_an_address_brings_work_back_only_in_its_own_browser(browser, small_file, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     arguments = ["panel", "serve", str(Path(__file__).parents[2] / "app"), "--address", "127.0.0.1"]
@@ -133,3 +106,29 @@ def test_under_panel_serve_an_address_brings_work_back_only_in_its_own_browser(b
         see(visit(own, first.url), "Preview")
         see(first, "now open in another tab")
     assert list(tmp_path.iterdir()) == [], "a server keeps nobody's data on its disk"
+
+
+# Holds back the page's message that it is drawn, until announce() is called.
+SLOW_TO_DRAW = """
+const send = WebSocket.prototype.send, sent = []
+WebSocket.prototype.send = function (frame) {
+    sent.push(frame)
+    if (typeof frame == "string" && frame.includes('"document_ready"')) {
+        const message = sent.slice(-3)
+        window.announce = () => message.forEach((part) => send.call(this, part))
+        frame = '{"events": []}'
+    }
+    send.call(this, frame)
+}"""
+
+
+def test_what_changes_while_the_page_is_still_being_drawn_is_not_lost(browser, address, small_file):
+    with browser.new_context() as context:
+        context.add_init_script(SLOW_TO_DRAW)
+        tab = visit(context, address)
+        drop(tab, small_file)
+        tab.wait_for_function("'announce' in window")
+        tab.wait_for_timeout(3000)
+        tab.evaluate("announce()")
+        see(tab, "Preview")
+        expect(tab.get_by_role("button", name="Next: Normalise")).to_be_enabled()

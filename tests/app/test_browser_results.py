@@ -4,24 +4,24 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import proda_core as pc
-from tests.app.test_browser import address, browser, choose, page, press, see  # noqa: F401  # fixtures
+from tests.app.browsing import choose, drop, press, see
 from tests.shared_data import DATA
 
 MARKUP = "<img src=x onerror=alert(1)>"
 
 
-def walk_to(page, last):  # noqa: F811
+def walk_to(page, last):
     see(page, "Preview")
     steps = ["Normalise", "Design", "Fit", "Test"]
     for step in steps[: steps.index(last) + 1]:
         press(page, f"Next: {step}")
 
 
-def chosen(page):  # noqa: F811
+def chosen(page):
     return page.locator("h2").last
 
 
-def strong_point(page):  # noqa: F811
+def strong_point(page):
     """Bokeh draws on a canvas, so ask it where the point is."""
     handle = page.wait_for_function("""() => {
         const plot = [...Bokeh.index.all_views()].find(
@@ -36,11 +36,11 @@ def strong_point(page):  # noqa: F811
     return handle.json_value()
 
 
-def test_plots_table_and_protein_are_linked(page, small_file, tmp_path):  # noqa: F811
+def test_plots_table_and_protein_are_linked(page, small_file, tmp_path):
     table = pd.read_csv(small_file, sep="\t")
     table.loc[table["Gene names"] == "SIM123", "Gene names"] = MARKUP
     table.to_csv(tmp_path / "odd.txt", sep="\t", index=False)
-    page.locator("input[type=file]").first.set_input_files(tmp_path / "odd.txt")
+    drop(page, tmp_path / "odd.txt")
     walk_to(page, "Test")
     see(page, "% FDR:")
 
@@ -72,8 +72,8 @@ def test_plots_table_and_protein_are_linked(page, small_file, tmp_path):  # noqa
     expect(page.locator(".tabulator-row").first).to_contain_text("proDA")
 
 
-def test_a_peptide_analysis_by_the_hurdle_model_and_protrank(page):  # noqa: F811
-    page.locator("input[type=file]").last.set_input_files(DATA / "hurdle" / "peptides.txt")
+def test_a_peptide_analysis_by_the_hurdle_model_and_protrank(page):
+    drop(page, DATA / "hurdle" / "peptides.txt")
     walk_to(page, "Fit")
     see(page, "How faint is too faint?")
     choose(page, "proDA", "Hurdle model (MSqRob)")
@@ -98,12 +98,12 @@ def test_a_peptide_analysis_by_the_hurdle_model_and_protrank(page):  # noqa: F81
     see(page, "There is no FDR")
 
 
-def test_a_fit_can_be_cancelled_and_another_choice_made(page, tmp_path):  # noqa: F811
+def test_a_fit_can_be_cancelled_and_another_choice_made(page, tmp_path):
     values = pc.simulate(6000, 2, 40, rng=0).intensities
     values.set_axis([f"{group}_{k}" for group in ("ctrl", "drug") for k in range(40)], axis=1).to_csv(
         tmp_path / "big.csv"
     )
-    page.locator("input[type=file]").first.set_input_files(tmp_path / "big.csv")
+    drop(page, tmp_path / "big.csv")
     walk_to(page, "Design")
     see(page, "80 samples in 2 groups")
     choose(page, "Not paired", "From the names: 0, 1, 2 and 37 more")

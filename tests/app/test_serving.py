@@ -24,7 +24,7 @@ from proda_app.cli import app
 from proda_app.serving.access import TOKEN_HEADER
 from proda_app.serving.gate import Hosts
 from proda_app.serving.jupyter import tile
-from tests.app.test_browser import PATIENCE, browser, press, see  # noqa: F401  # a fixture
+from tests.app.browsing import PATIENCE, drop, press, see
 
 DESKTOP, PASSWORD = "proda_app.serving.desktop", "sésame ouvre-toi"
 
@@ -129,7 +129,7 @@ def test_a_second_launch_joins_the_first_with_a_ticket_that_works_once(desktop):
     assert [ask(ticket).status, ask(ticket).status] == [302, 403]
 
 
-def test_the_desktop_opens_files_from_disk_keeps_a_log_and_quits(browser, desktop, small_file):  # noqa: F811
+def test_the_desktop_opens_files_from_disk_keeps_a_log_and_quits(browser, desktop, small_file):
     process, url, folder = desktop
     with browser.new_page() as page:
         page.set_default_timeout(PATIENCE)
@@ -169,7 +169,7 @@ def test_after_a_crash_it_starts_again_and_ends_after_its_last_tab(tmp_path):
         assert process.wait(30) == 0
 
 
-def test_a_shared_server_asks_for_its_password_and_keeps_visitors_apart(browser, small_file):  # noqa: F811
+def test_a_shared_server_asks_for_its_password_and_keeps_visitors_apart(browser, small_file):
     arguments = "proda_app", "serve", "--port", "0", "--prefix", "lab/proda"
     with (
         running(*arguments, PRODA_PASSWORD=PASSWORD) as (_, url),
@@ -191,7 +191,7 @@ def test_a_shared_server_asks_for_its_password_and_keeps_visitors_apart(browser,
         see(first, "Drop your file here")
         expect(first.get_by_role("button", name=re.compile("from disk|Quit"))).to_have_count(0)
         assert first.request.post(url + "quit").status == 404
-        first.locator("input[type=file]").last.set_input_files(small_file)
+        drop(first, small_file)
         see(first, "Preview")
         second.set_default_timeout(PATIENCE)
         second.goto(first.url)

@@ -1,0 +1,76 @@
+"""What a user does in the browser. The fixtures are in conftest.py."""
+
+import os
+import re
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import pandas as pd
+from playwright.sync_api import expect
+
+PATIENCE = 90_000
+expect.set_options(timeout=PATIENCE)
+
+
+@contextmanager
+def serving(*arguments, **variables):
+    command, environment = [sys.executable, "-u", "-m", *arguments], os.environ | variables
+    output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    with subprocess.Popen(command, env=environment, **output) as server:
+        try:
+            found = (re.search(r"http://(127\.0\.0\.1|localhost):\d+/\S*", line) for line in server.stdout)
+            yield next(filter(None, found))[0]
+        finally:
+            server.kill()
+
+
+def visit(context, url):
+    tab = context.new_page()
+    tab.set_default_timeout(PATIENCE)
+    tab.goto(url)
+    return tab
+
+
+def drop(page, path):
+    see(page, "Drop your file here")
+    page.locator("input[type=file]").last.set_input_files(path)
+
+
+def see(page, words):
+    found = page.get_by_text(words).first
+    expect(found).to_be_visible()
+    return found
+
+
+def press(page, label):
+    page.get_by_role("button", name=label).click()
+
+
+def choose(page, current, option):
+    page.get_by_role("combobox").filter(has_text=current).click()
+    page.locator(".MuiMenuItem-root").get_by_text(option, exact=True).click()
+
+
+def download(page, label, role="button"):
+    with page.expect_download() as started:
+        page.get_by_role(role, name=label).click()
+    return pd.read_csv(started.value.path(), sep="\t")
+
+
+def walk_to_volcano(page):
+    see(page, "Preview")
+    for step, words in [
+        ("Normalise", "Before"),
+        ("Design", "Ready to fit"),
+        ("Fit", "Fitted."),
+        ("Test", "% FDR:"),
+    ]:
+        expect(page.get_by_role("button", name=f"Next: {step}")).to_be_in_viewport(ratio=1)
+        press(page, f"Next: {step}")
+        see(page, words)
+    expect(page.locator("canvas").first).to_be_visible()
+
+
+def hits_on_page(page):
+    return int(see(page, "% FDR:").inner_text().split()[0])
