@@ -33,7 +33,8 @@ _TIME_A_CLICK = """async (item) => {
 
 
 def _times(page: Page, table: Path) -> list[float]:
-    page.locator("input[type=file]").first.set_input_files(table)
+    page.get_by_text("Drop your file here").wait_for()
+    page.locator("input[type=file]").last.set_input_files(table)
     for step in "Normalise", "Design", "Fit", "Test":
         page.get_by_role("button", name=f"Next: {step}").click()
     page.get_by_text("tested with").wait_for()
@@ -54,7 +55,7 @@ def main() -> None:
         table = Path(folder) / "table.tsv"
         pc.simulate(10_000, 2, 4, dropout_curve_position=16.0, rng=0).intensities.to_csv(table, sep="\t")
         command = [sys.executable, "-m", "proda_app", "--no-browser"]
-        environment = os.environ | {"PRODA_DATA_DIR": folder}
+        environment = os.environ | {"PRODA_AUTOSAVE_DIR": folder}
         with (
             subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as server,
             sync_playwright() as playwright,

@@ -326,5 +326,5 @@ class Workbench(param.Parameterized):
             _log.exception("Unexpected failure")
             self.error = (
                 f"Something went wrong in the program ({type(error).__name__}: {error}). Your data and "
-                "choices are kept. Please report it, with the details printed where you started the program."
+                "choices are kept. Please report it, with the log (under Quit) or the terminal's text."
             )

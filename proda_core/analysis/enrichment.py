@@ -69,8 +69,7 @@ def enrich(hits: Hits, gene_sets: GeneSets) -> pd.DataFrame:
         raise InputError(
             f"No gene set has between {SMALLEST_SET} and {LARGEST_SET} of the tested proteins. The sets name "
             f"genes like {listing(theirs[:3])}, and your table like {listing(units.head(3))}. Use sets of "
-            "gene "
-            "symbols or accessions for your species."
+            "gene symbols or accessions for your species."
         )
     rows, comparison = [], hits.comparison
     for direction, among in (1, comparison.up), (-1, comparison.down), (0, "differs"):

@@ -6,7 +6,6 @@ from pathlib import Path
 import pandas as pd
 
 from proda_core.analysis.hits import Hits
-from proda_core.analysis.methods import resolve_options
 from proda_core.analysis.stages import Results
 from proda_core.atomic import write_whole
 
@@ -17,29 +16,7 @@ _FORMULA = re.compile(r"'*\s*(?:[=@]|[+-](?![-+\d\s.,]*\Z))")
 
 def name_of_test(results: Results, comparison: int = 0) -> str:
     """The statistical test behind one comparison's p-values, in a few words."""
-    settings, method = results.settings, results.method
-    fit = resolve_options(method.fit_options, settings.model.options)
-    test = resolve_options(method.test_options, settings.comparisons.options)
-    joint = bool(results.comparisons[comparison].joint)
-    match settings.model.method:
-        case "proda" if test["method"] == "classic":
-            name = "classic F test" if joint else "classic Wald test"
-        case "proda":
-            name = "likelihood-ratio test"
-        case "hurdle":
-            parts = {"both": "abundance and detection", "intensity": "abundance", "count": "detection"}
-            name = f"test of {parts[fit['component']]}"
-        case "protrank":
-            name = f"rank score against the {fit['null']} null"
-        case key if method.imputes is not None:
-            name = "moderated " * (key != "t_test") + ("F test" if joint else "t-test")
-        case _:
-            name = f"{method.name}'s own test"
-    if test.get("alternative", "two-sided") != "two-sided":
-        name += f", one-sided ({test['alternative']})"
-    if test.get("min_fold_change"):
-        name += f", for |log2 fold change| > {test['min_fold_change']:g}"
-    return name
+    return results.method.name_test(results.options, bool(results.comparisons[comparison].joint))
 
 
 def detections(results: Results) -> pd.DataFrame:

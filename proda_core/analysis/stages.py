@@ -75,6 +75,13 @@ class Results:
         return find_method(self.settings.model.method)
 
     @property
+    def options(self) -> dict[str, Any]:
+        """The method's options for the fit and the test together, with their defaults."""
+        method, settings = self.method, self.settings
+        fit = resolve_options(method.fit_options, settings.model.options)
+        return fit | resolve_options(method.test_options, settings.comparisons.options)
+
+    @property
     def groups(self) -> pd.Series:
         """The group of each sample of the design, after leaving out and merging; "" where it has none."""
         groups, names = self.run_groups, merged_names(self.settings.design, self.run_table)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from proda_app import wording
 from proda_app.exports.account import SUMMARY_NAMES, Outcome
-from proda_core.analysis import Results, resolve_options
+from proda_core.analysis import Results
 from proda_core.analysis.enrichment import LARGEST_SET, SMALLEST_SET
 from proda_core.analysis.preparation import summary_for
 from proda_core.analysis.provenance import PROGRAM, versions_behind
@@ -25,9 +25,7 @@ _WORKS = {
 
 def methods_text(results: Results, outcomes: Sequence[Outcome]) -> tuple[str, list[str]]:
     """The paragraph, and its references in alphabetical order."""
-    method, settings = results.method, results.settings
-    options = resolve_options(method.fit_options, settings.model.options)
-    options |= resolve_options(method.test_options, settings.comparisons.options)
+    method, options = results.method, results.options
     sentences = [
         *_reading(results),
         *_preparation(results, own_normalization=options.get("normalization") == "published"),

@@ -79,8 +79,7 @@ def _distances(results: Results) -> list[Figure]:
     if misplaced:
         verdict = (
             f"Nearer to another group than to their own: {listing(misplaced, most=4)}. That is usual with "
-            "few "
-            "changes, pairs or batches. Otherwise check for a swap."
+            "few changes, pairs or batches. Otherwise check for a swap."
         )
     return [
         Figure(

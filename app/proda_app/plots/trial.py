@@ -18,8 +18,7 @@ def agreement_figure(agreement: Agreement, fdr: float) -> Figure:
     hits = agreement.hits(fdr)
     verdict = (
         f"{hits.all(axis=1).sum():,} of {wording.count(int(hits.any(axis=1).sum()), 'hit')} are found by "
-        "every method. "
-        f"{agreement.only_with_imputation(fdr).sum():,} appear only with imputation, and for "
+        f"every method. {agreement.only_with_imputation(fdr).sum():,} appear only with imputation, and for "
         f"{agreement.imputations_disagree(fdr).sum():,} it matters which imputation is used."
     )
     plot = upset_plot(hits.rename(columns=lambda key: METHODS[key].name.split(" + ")[0].split(" (")[0]))

@@ -17,8 +17,8 @@ from pathlib import Path
 import filelock
 import platformdirs
 
-from proda_app.launcher import announce, open_in_browser
 from proda_app.serving.access import TOKEN_HEADER, Token
+from proda_app.serving.launcher import announce, open_in_browser
 from proda_app.serving.server import LOOPBACK, Server, Setup
 
 _FOLDER_VARIABLE = "PRODA_STATE_DIR"

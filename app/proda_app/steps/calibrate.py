@@ -9,14 +9,15 @@ import panel as pn
 import panel_material_ui as mui
 
 from proda_app import text, widgets, wording
+from proda_app.plots.calibration_figures import Evidence, fold_changes_of
 from proda_app.state import TEST
 from proda_app.steps import shared_controls
 from proda_app.steps.base import Step
-from proda_app.steps.calibration_views import VIEWS, Evidence
+from proda_app.steps.calibration_views import VIEWS
 from proda_app.steps.pages import Pager, message_card
 from proda_app.steps.trial import TrialPanel
 from proda_core import InputError
-from proda_core.analysis import Hits, is_informative, to_tsv
+from proda_core.analysis import Hits, to_tsv
 from proda_core.calibration import CORRECTION_NAMES, Verdict, cutoff_warning, diagnose, estimate_all
 
 _BY_HAND = "by hand"
@@ -67,12 +68,7 @@ class CalibrateStep(Step):
         if self.changed("estimates", pvalues.to_numpy().tobytes()):
             self._estimates = estimate_all(pvalues)
         self._show_verdict(diagnose(pvalues, pi0=hits.pi0, estimates=self._estimates), hits)
-        fold_changes = {}
-        if self.state.external is None:
-            pairs = zip(self.results.comparisons, self.results.tests, strict=True)
-            fold_changes = {
-                comparison.name: tests["diff"][is_informative(tests)] for comparison, tests in pairs
-            }
+        fold_changes = fold_changes_of(self.results) if self.state.external is None else {}
         evidence = Evidence(hits, self._estimates, fold_changes)
         pages = {name: partial(self._page, view, evidence) for name, view in VIEWS.items()}
         if not any(changes.notna().any() for changes in fold_changes.values()):

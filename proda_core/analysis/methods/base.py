@@ -91,6 +91,8 @@ class Method:
         One row per feature, in their order, with the columns of `with_shared_columns`.
     describe : (fit and test options together) -> str
         Sentences for a paper's methods section, citing `references`.
+    name_test : (fit and test options together, whether the test is joint) -> str
+        The statistical test in a few words, for each row of the results.
     imputes : bool or None
         For a baseline, whether it fills in the gaps. None for the methods that we recommend.
     """
@@ -100,6 +102,7 @@ class Method:
     fit: Callable[[Prepared, Experiment, dict[str, Any], Progress], Fitted]
     test: Callable[[Any, Comparison, dict[str, Any], Progress], pd.DataFrame]
     describe: Callable[[dict[str, Any]], str]
+    name_test: Callable[[dict[str, Any], bool], str]
     references: tuple[str, ...] = ()
     fit_options: tuple[Option, ...] = ()
     test_options: tuple[Option, ...] = ()

@@ -57,6 +57,9 @@ def _baseline(key: Baseline) -> Method:
             f"Differential abundance was tested with the {words.replace('t-test', f't-test{source}')}{seed}."
         )
 
+    def name_test(options: dict[str, Any], joint: bool) -> str:
+        return "moderated " * moderated + ("F test" if joint else "t-test")
+
     seeded = (
         (Option("seed", "Random seed", 0, "Another seed gives other hits."),)
         if key in ("minprob", "perseus")
@@ -65,7 +68,9 @@ def _baseline(key: Baseline) -> Method:
     summary = (
         f"{BASELINES[key]}. It is here so that you can compare with what other tools do, not to publish."
     )
-    return Method(_NAMES[key], summary, fit, test, describe, (_SMYTH,) * moderated, seeded, imputes=imputes)
+    return Method(
+        _NAMES[key], summary, fit, test, describe, name_test, (_SMYTH,) * moderated, seeded, imputes=imputes
+    )
 
 
 BASELINE_METHODS: dict[str, Method] = {key: _baseline(key) for key in _NAMES}

@@ -85,19 +85,24 @@ def _describe(options: dict[str, Any]) -> str:
     if options["normalization"] == "published":
         words += (
             " For this model the peptide intensities were quantile-normalised, in place of any other "
-            "normalisation or filter."
+            "normalisation."
         )
     return words
+
+
+def _name_test(options: dict[str, Any], joint: bool) -> str:
+    parts = {"both": "abundance and detection", "intensity": "abundance", "count": "detection"}
+    return f"test of {parts[options['component']]}"
 
 
 HURDLE = Method(
     "Hurdle model (MSqRob)",
     "Tests two things for each protein: how intense its peptides are, and how many of them are seen. It "
-    "tells "
-    "you which of the two differs. Nothing is imputed.",
+    "tells you which of the two differs. Nothing is imputed.",
     _fit,
     _test,
     _describe,
+    _name_test,
     references=(
         "Goeminne LJE, Sticker A, Martens L, Gevaert K, Clement L (2019). MSqRob takes the missing hurdle: "
         "uniting intensity- and count-based proteomics. bioRxiv, doi:10.1101/782466.",

@@ -71,8 +71,7 @@ def _describe(options: dict[str, Any]) -> str:
     else:
         words += (
             "P-values come from a likelihood-ratio test that also allows for values missing at random and "
-            "for "
-            "feature-specific detectability. Features with fewer than two values in the compared groups "
+            "for feature-specific detectability. Features with fewer than two values in the compared groups "
             "were not tested."
         )
     if options["alternative"] != "two-sided":
@@ -85,6 +84,17 @@ def _describe(options: dict[str, Any]) -> str:
     return words
 
 
+def _name_test(options: dict[str, Any], joint: bool) -> str:
+    name = "likelihood-ratio test"
+    if options["method"] == "classic":
+        name = "classic F test" if joint else "classic Wald test"
+    if options["alternative"] != "two-sided":
+        name += f", one-sided ({options['alternative']})"
+    if options["min_fold_change"]:
+        name += f", for |log2 fold change| > {options['min_fold_change']:g}"
+    return name
+
+
 PRODA = Method(
     "proDA",
     "Learns how faint a protein must be to go missing in each sample, and uses every gap as evidence. "
@@ -92,10 +102,10 @@ PRODA = Method(
     _fit,
     _test,
     _describe,
+    _name_test,
     references=(
         "Ahlmann-Eltze C, Anders S (2020). proDA: probabilistic dropout analysis for identifying "
-        "differentially "
-        "abundant proteins in label-free mass spectrometry. bioRxiv, doi:10.1101/661496.",
+        "differentially abundant proteins in label-free mass spectrometry. bioRxiv, doi:10.1101/661496.",
     ),
     fit_options=(
         Option("moderate_variance", "Share noise levels between proteins", True),

@@ -150,6 +150,10 @@ def _describe(options: dict[str, Any]) -> str:
     )
 
 
+def _name_test(options: dict[str, Any], joint: bool) -> str:
+    return f"rank score against the {options['null']} null"
+
+
 PROTRANK = Method(
     "ProtRank",
     "Ranks the changes within pairs of samples, and looks for proteins that are near the top or the bottom "
@@ -157,6 +161,7 @@ PROTRANK = Method(
     _fit,
     _test,
     _describe,
+    _name_test,
     references=(
         "Medo M, Aebersold DM, Medová M (2019). ProtRank: bypassing the imputation of missing values in "
         "differential expression analysis of proteomic data. BMC Bioinformatics 20, 563.",

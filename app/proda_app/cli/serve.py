@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from proda_app.terminal import console, plain_errors
+from proda_app.cli.terminal import console, plain_errors
 
 
 def serve(

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from proda_app import cli_output
+from proda_app.cli import output
+from proda_app.cli.terminal import console, progress_bar
 from proda_app.exports.files import FIGURES, PROJECT, REPORT, all_files
-from proda_app.terminal import console, progress_bar
 from proda_core import InputError
 from proda_core.analysis import Project, Results, open_project, results_table, to_tsv
 from proda_core.analysis.enrichment import GeneSets, enrich
@@ -15,11 +15,11 @@ from proda_core.errors import listing
 
 def finish(results: Results, out: Path) -> Results:
     results = results.advance("runs").advance("comparisons")
-    cli_output.print_design(results)
+    output.print_design(results)
     out.mkdir(parents=True, exist_ok=True)  # an unwritable folder should not cost the wait
     with progress_bar() as report:
         results = results.advance(progress=report)
-    cli_output.print_outcome(results)
+    output.print_outcome(results)
     return results
 
 
@@ -30,14 +30,14 @@ def repeat(path: Path, out: Path, gene_sets: GeneSets | None, *, figures: bool, 
     saved = project.results
     if as_saved and not saved.has("tests"):
         raise InputError(f"{path.name} was saved before the Test step. Leave out --as-saved to finish it.")
-    cli_output.print_input(saved, guessed=False)
+    output.print_input(saved, guessed=False)
     results = finish(saved if as_saved else Results(saved.table, saved.settings), out)
     if saved.has("tests") and not as_saved:
         if to_tsv(results_table(results)) == to_tsv(results_table(saved)):
             console().print("The results are identical to those in the project.")
         else:
             then = ", ".join(" ".join(pair) for pair in versions_behind(saved.fitted).items())
-            cli_output.warn(
+            output.warn(
                 [
                     f"The results differ from those in the project, which were computed with {then}. "
                     "Another computer can change the last digits. --as-saved writes the saved ones."
@@ -60,7 +60,7 @@ def write(project: Project, out: Path, *, figures: bool, spare: Path | None = No
     console().print(f"Wrote {listing(written, quote=False)} into {out}")
     if earlier:
         names = listing(sorted((path.relative_to(out) for path in earlier), reverse=True), most=3)
-        cli_output.warn([f"Left from an earlier run, and perhaps out of date: {names}."])
+        output.warn([f"Left from an earlier run, and perhaps out of date: {names}."])
 
 
 def _check_gene_sets(project: Project) -> None:
@@ -68,4 +68,4 @@ def _check_gene_sets(project: Project) -> None:
         try:
             enrich(project.results.hits(), project.gene_sets)
         except InputError as error:
-            cli_output.warn([str(error)])
+            output.warn([str(error)])

@@ -1,4 +1,4 @@
-"""The command line: `proda` opens the wizard, `proda run` analyses a file."""
+"""`proda run`: from its options to the settings of an analysis."""
 
 from dataclasses import replace
 from functools import partial
@@ -7,15 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
-from proda_app.serving.shared import serve
-from proda_app.terminal import console, plain_errors, progress_bar
+from proda_app.cli.terminal import console, plain_errors, progress_bar
 
 if TYPE_CHECKING:
     from proda_core import Table
     from proda_core.analysis import SampleSheet
-
-# The statistics and Panel take seconds to import, so the commands import them: --help stays instant.
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
 
 def _option(panel: str, help: str, *names: str) -> Any:
@@ -27,24 +23,6 @@ _read, _prepare, _design, _test = (
 )
 
 
-@app.callback(invoke_without_command=True)
-def wizard(
-    context: typer.Context,
-    port: Annotated[int, typer.Option(min=0, max=65535, help="The wizard's port; 0 takes a free one.")] = 0,
-    browser: Annotated[bool, typer.Option(help="Open the wizard in the web browser.")] = True,
-) -> None:
-    """Find changed proteins without imputing. With no command, opens the wizard."""
-    if context.invoked_subcommand is None:
-        from proda_app.launcher import launch
-
-        with plain_errors():
-            launch(port, open_browser=browser)
-
-
-app.command()(serve)
-
-
-@app.command()
 def run(
     context: typer.Context,
     table: Annotated[Path, typer.Argument(help="A search engine's output, a matrix, or a .proda project.")],
@@ -116,7 +94,7 @@ def run(
     cutoff: Annotated[float, _test("Filter on |log2 fold change|, keeping the FDR.")] = 0.0,
 ) -> None:
     """Analyse TABLE, and write the results, figures, a report, a script and a project."""
-    from proda_app import cli_output, cli_project
+    from proda_app.cli import finishing, output
     from proda_core import InputError, analysis
     from proda_core.analysis.enrichment import read_gene_sets
     from proda_core.analysis.experiment import model_columns
@@ -127,7 +105,7 @@ def run(
         sets = read_gene_sets(gene_sets) if gene_sets else None
         if table.suffix.lower() == ".proda":
             _refuse_settings(context)
-            cli_project.repeat(table, out, sets, figures=figures, as_saved=as_saved)
+            finishing.repeat(table, out, sets, figures=figures, as_saved=as_saved)
             return
         if as_saved:
             raise InputError(f"--as-saved is for a .proda project, and {table.name} is not one.")
@@ -184,16 +162,16 @@ def run(
         results = analysis.Results(data, replace(settings, design=replace(settings.design, samples=rows)))
         if design and not {paired_by, batch} <= {None, *model_columns(results.settings.design)}:
             raise InputError("With --design, the columns of --paired-by and --batch must be in the formula.")
-        cli_output.print_input(results, guessed=samples is None and data.sample_info is None)
+        output.print_input(results, guessed=samples is None and data.sample_info is None)
         results = results.advance("runs")
-        cli_output.print_quality(results)
+        output.print_quality(results)
         if fold_changes_only:
             path = write_whole(out / "fold_changes.tsv", analysis.to_tsv(fold_changes(results)))
             console().print(f"Wrote {path}")
             return
         if lacks_replicates(results) and not design:
-            cli_output.warn(["There is one sample in each group. --fold-changes-only does without a test."])
-        cli_project.write(analysis.Project(cli_project.finish(results, out), sets), out, figures=figures)
+            output.warn(["There is one sample in each group. --fold-changes-only does without a test."])
+        finishing.write(analysis.Project(finishing.finish(results, out), sets), out, figures=figures)
 
 
 def _refuse_settings(context: typer.Context) -> None:
@@ -215,7 +193,8 @@ def _refuse_settings(context: typer.Context) -> None:
 def _sample_sheet(
     path: Path | None, table: "Table", left_out: list[str], categories: list[str]
 ) -> "SampleSheet":
-    from proda_app import cli_output, wording
+    from proda_app import wording
+    from proda_app.cli import output
     from proda_core import InputError
     from proda_core.analysis import SampleSheet
     from proda_core.analysis.experiment import guess_samples
@@ -227,8 +206,8 @@ def _sample_sheet(
     else:
         match = match_samples(path, table)
         match.require(set(table.intensities) - set(left_out), path.name, table.source)
-        cli_output.note(wording.sheet_notices(match))
-        cli_output.warn(match.warnings)
+        output.note(wording.sheet_notices(match))
+        output.warn(match.warnings)
         sheet = SampleSheet.from_frame(match.samples).for_samples(list(table.intensities))
     if unknown := [name for name in categories if name not in sheet.columns]:
         raise InputError(f"The sample table has no column {listing(unknown)}, only {listing(sheet.columns)}.")
@@ -240,7 +219,3 @@ def _number_or_name(text: str) -> str | float:
         return float(text)
     except ValueError:
         return text
-
-
-def main() -> None:
-    app(prog_name="proda")

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from proda_app import wording
-from proda_app.terminal import console
+from proda_app.cli.terminal import console
 from proda_app.wording import hit_summary, percent
 from proda_core import InputError
 from proda_core.analysis import Results

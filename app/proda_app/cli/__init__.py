@@ -1,0 +1,31 @@
+"""The command line: `proda` opens the wizard, `proda run` analyses a file, `proda serve` serves a lab."""
+
+from typing import Annotated
+
+import typer
+
+from proda_app.cli import run, serve
+from proda_app.cli.terminal import plain_errors
+
+# The statistics and Panel take seconds to import, so the commands import them: --help stays instant.
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+app.command()(run.run)
+app.command()(serve.serve)
+
+
+@app.callback(invoke_without_command=True)
+def wizard(
+    context: typer.Context,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="The wizard's port; 0 takes a free one.")] = 0,
+    browser: Annotated[bool, typer.Option(help="Open the wizard in the web browser.")] = True,
+) -> None:
+    """Find changed proteins without imputing. With no command, opens the wizard."""
+    if context.invoked_subcommand is None:
+        from proda_app.serving.launcher import launch
+
+        with plain_errors():
+            launch(port, open_browser=browser)
+
+
+def main() -> None:
+    app(prog_name="proda")
