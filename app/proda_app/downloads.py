@@ -3,6 +3,7 @@
 import asyncio
 import base64
 import logging
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, ClassVar
 
@@ -12,7 +13,7 @@ from panel.custom import JSComponent
 
 from proda_app.assets_folder import ASSETS
 from proda_app.exports.gallery import file_name
-from proda_app.plots.printing import FORMATS, current_frame, figure_files
+from proda_app.plots.printing import FORMATS, figure_files
 
 _PIECE = 3 * 2**20
 _PRESS = ThreadPoolExecutor(1)  # figures are drawn one at a time, and their queue should hold up nothing else
@@ -38,9 +39,13 @@ class FigureMenu(Courier):
 
 
 class Chart(pn.Column):
-    """A plot, with a menu in its corner that downloads it as it is shown. `title` names the file."""
+    """A plot, with a menu in its corner that downloads it as it is shown. `title` names the file.
 
-    def __init__(self, plot: Any = None, title: str = "") -> None:
+    `current` gives the plot as it stands, for one whose data are changed in place.
+    """
+
+    def __init__(self, plot: Any = None, title: str = "", current: Callable[[], Any] | None = None) -> None:
+        self._current = current
         self._pane = pn.pane.HoloViews(
             plot, backend="bokeh", linked_axes=False, sizing_mode="stretch_both", min_height=130, margin=0
         )
@@ -66,7 +71,8 @@ class Chart(pn.Column):
 
     async def _download(self, event: Any) -> None:
         try:
-            kind, frame = FORMATS[FORMATS.index(event.data)], current_frame(self.object)
+            kind = FORMATS[FORMATS.index(event.data)]
+            frame = self._current() if self._current else self.object
             files = await asyncio.get_running_loop().run_in_executor(_PRESS, figure_files, frame, [kind])
         except Exception:
             _log.exception("A figure could not be drawn")

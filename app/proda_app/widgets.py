@@ -12,7 +12,6 @@ import panel_material_ui as mui
 
 from proda_app import text
 from proda_app.assets_folder import ASSETS
-from proda_app.downloads import Chart
 from proda_app.state import Workbench
 from proda_core.analysis import Option, resolve_options
 from proda_core.analysis.settings import Options
@@ -229,10 +228,6 @@ def card(*parts: Any, fill: bool = True, grow: float = 1, **layout: Any) -> pn.C
 
 def side_by_side(*cards: Any) -> pn.Row:
     return pn.Row(*cards, sizing_mode="stretch_both", margin=0, styles={"gap": "12px"})
-
-
-def chart(plot: Any, title: str = "") -> Chart:
-    return Chart(plot, title)
 
 
 def notice(tone: text.Tone, sentence: str, *actions: Any, lead: str = "") -> pn.Row:

@@ -23,6 +23,8 @@ from proda_app.work_panel import WorkPanel
 
 _THEME = {
     "palette": {"primary": {"main": "#14507a"}, "background": {"default": "#f4f6f8"}},
+    # Without a graphics card, animations take the time that the plots need.
+    "components": {"MuiMenu": {"defaultProps": {"transitionDuration": 0}}},
     "shape": {"borderRadius": 6},
     "typography": {"fontSize": 13, "button": {"textTransform": "none", "fontSize": "0.875rem"}},
 }
@@ -136,7 +138,7 @@ class Wizard:
             styles={"position": "fixed", "inset": "0", "padding-top": "68px", "background": "#f4f6f8"},
         )
         icon = str(ASSETS / "icon.svg")
-        return mui.Page(
+        page = mui.Page(
             title="proDA Workbench",
             site_url="",  # a link home would start a new visit, and lose this one
             logo=icon,
@@ -154,9 +156,13 @@ class Wizard:
             theme_config=_THEME,
             theme_toggle=False,
             dark_theme=False,
-            busy_indicator="linear",
+            busy_indicator=None,
             sx=_PAGE,
         )
+        # Else it follows a flag of the whole process, which redraws it at anyone's click and keeps it alive.
+        with edit_readonly(page):
+            page.busy = False
+        return page
 
     def _previous(self) -> int:
         return max([step for step in range(self.state.step) if self.state.can_open(step)], default=IMPORT)
@@ -167,8 +173,6 @@ class Wizard:
             self.state.param.unwatch(self._watcher)
             self._watcher = None
         self.header.cancel()
-        with edit_readonly(self.page):
-            self.page.busy = False  # it follows a flag of the whole process, which would keep it for ever
 
     def dismiss(self) -> None:
         """Give way to another page. This one would otherwise go on showing what may no longer be true."""

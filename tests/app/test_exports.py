@@ -27,7 +27,9 @@ from proda_app.exports.workbook import workbook
 from proda_app.plots import printing, style
 from proda_app.plots.result_figures import feature_figure
 from proda_app.plots.volcano import scatters
+from proda_app.steps.live_plots import LiveScatter
 from proda_core import analysis as an
+from proda_core.analysis import Thresholds
 from tests.experiments import intensities, names_of, results_of
 
 MARKUP, QUOTES = "<img src=x onerror=alert(1)>", 'a\'"""\\{0}$_$'
@@ -96,15 +98,35 @@ def test_neither_names_nor_the_legend_cover_each_other(project):
     assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
 
 
-def test_a_live_plot_is_printed_as_it_stands(project):
-    hits, marked, stream = project.results.hits(), [], hv.streams.Counter()
-    scatter = scatters(hits)["Volcano"]
-    marks = hv.DynamicMap(lambda counter: hv.Overlay(scatter.marks(marked)), streams=[stream])
-    plot, row = scatter.framed(hv.Overlay(scatter.background()) * marks), hits.table["pval"].idxmax()
-    assert hits.table["name"][row] not in svg_words(printing.figure_files(plot, ["svg"])["svg"])
-    marked.append(row)
-    stream.event()
-    assert hits.table["name"][row] in svg_words(printing.figure_files(plot, ["svg"])["svg"])
+def test_a_live_plot_is_shown_and_printed_as_it_stands(project):
+    results = project.results
+    hits, strict = (
+        results.hits(),
+        results.with_settings(replace(results.settings, thresholds=Thresholds(1e-3))).hits(),
+    )
+    scatter, row = scatters(hits)["Volcano"], hits.table["pval"].idxmax()
+
+    def points(chart):
+        columns = [renderer.data_source.data for renderer in chart.renderers]
+        return [{name: list(map(str, cells)) for name, cells in layer.items()} for layer in columns]
+
+    def printed():
+        return svg_words(printing.figure_files(live.as_it_stands(), ["svg"])["svg"])
+
+    live = LiveScatter(scatter, hits, {}, [])
+    shown = hv.render(live.plot)
+    before = points(shown)
+    assert hits.table["name"][row] not in printed()
+    live.show_hits(strict)
+    live.mark([row])
+    assert hits.table["name"][row] in printed()
+    assert strict.n_hits < hits.n_hits
+    assert (
+        before
+        != points(shown)
+        == points(hv.render(live.plot))
+        == points(hv.render(scatter.plot(strict, {}, [row])))
+    )
 
 
 def test_figures_drawn_at_the_same_time_do_not_disturb_each_other(project):

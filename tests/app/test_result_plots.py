@@ -103,7 +103,7 @@ def test_the_comparison_of_methods_renders(results):
 def test_colours_lines_and_table_follow_one_rule(results, thresholds):
     hits = under(results, **thresholds).hits()
     volcano = scatters(hits)["Volcano"]
-    layers = volcano.foreground(hits, {})
+    layers = list(volcano.layers(hits, {}).values())[2:]  # after the grey ones
     coloured = np.vstack([layer.array(["x", "y"]) for layer in layers[:4]])
     grey = volcano.points[~hits.table["significant"][volcano.points.index]]
     border = next(layer for layer in layers if isinstance(layer, hv.Segments)).array()[-1, 1]

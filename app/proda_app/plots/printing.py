@@ -60,15 +60,10 @@ def _settings() -> dict[Any, Any]:
     }
 
 
-def current_frame(plot: Any) -> Any:
-    """What a live plot shows now. Take it on the thread that changes the plot."""
-    return plot[()] if isinstance(plot, hv.DynamicMap) else plot
-
-
 def figure_files(plot: Any, formats: Iterable[str] = FORMATS) -> dict[str, bytes]:
     """The content of a file in each of `formats`. It takes a moment, so keep it off the event loop."""
     with _LOCK, mpl.rc_context(_settings()):
-        figure, files = _draw(current_frame(plot)), {}
+        figure, files = _draw(plot), {}
         box = figure.get_tightbbox().padded(0.04)
         for kind in formats:
             stream = BytesIO()

@@ -111,8 +111,7 @@ def figure(
         "legend_cols": columns,
         "hooks": [_polish],
     }
-    overlay = layers if isinstance(layers, hv.DynamicMap) else hv.Overlay(list(layers))
-    return styled(overlay, bokeh=shared | bokeh, matplotlib=shared)
+    return styled(hv.Overlay(list(layers)), bokeh=shared | bokeh, matplotlib=shared)
 
 
 def _polish(plot: Any, _: Any) -> None:

@@ -1,6 +1,6 @@
 """Plots with one point for each feature: the volcano plot and its relatives."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -14,6 +14,7 @@ from proda_app.plots.point_names import name_points
 from proda_core.analysis import Hits
 
 _MOST_NAMES, _MOST_PRINTED_NAMES = 10, 30
+_KINDS = [(direction, triangle) for direction in (-1, 1, 0) for triangle in (False, True)]
 _TRIANGLE = "For a triangle, the fold change is an estimate, not a measurement."
 
 
@@ -62,67 +63,71 @@ class Scatter:
         distance = np.hypot((self.points["x"] - x) / (right - left), (self.points["y"] - y) / (top - bottom))
         return distance.idxmin() if distance.min() < 0.04 else None
 
-    def background(self) -> list[Any]:
-        """Every point, in grey."""
-        layers = []
-        for triangle in False, True:
-            layer = style.dots(
-                self._layer(self.points["triangle"] == triangle),
-                style.GREY,
-                size=4.5 + 2 * triangle,
-                alpha=0.5,
-                triangle=triangle,
-            )
-            layers.append(
-                style.hover(layer, ("Name", "@label"), (self.xlabel, "@x{0.00}"), (self.ylabel, "@y{0.00}"))
-            )
-        return layers
+    def hit_data(self, hits: Hits) -> dict[str, pd.DataFrame]:
+        """What the thresholds change, by the name of its layer."""
+        table, data = hits.table.loc[self.points.index], {}
+        for direction, triangle in _KINDS:
+            rows = table["significant"] & (table["direction"] == direction)
+            rows &= self.points["triangle"] == triangle
+            data[f"hits {direction} {triangle}"] = self.points.loc[rows, ["x", "y"]]
+        borders = self._borders(table["significant"], hits.thresholds.cutoff)
+        return data | {"borders": borders, "hit names": self._names(self._strongest(hits), 0.01)}
 
-    def foreground(self, hits: Hits, colors: Mapping[str, str]) -> list[Any]:
-        """The hits, in the colour of the group where they are higher. Any hits give the same layers."""
+    def mark_data(self, chosen: Sequence[Any]) -> dict[str, pd.DataFrame]:
+        """Rings and names for the `chosen` rows, by the name of their layer."""
+        rows = self._drawn(chosen)
+        named = rows if len(rows) <= _MOST_NAMES else rows[:1]
+        return {"rings": self.points.loc[rows, ["x", "y"]], "mark names": self._names(named, -0.055)}
+
+    def layers(self, hits: Hits, colors: Mapping[str, str], chosen: Sequence[Any] = ()) -> dict[str, Any]:
+        """Every point in grey, then the hits in the colour of the group where they are higher."""
         comparison, table = hits.comparison, hits.table.loc[self.points.index]
-        pair = [colors.get(group or "?") for group in (comparison.first, comparison.second)]
+        data, layers = self.hit_data(hits) | self.mark_data(chosen), {}
+        for triangle in False, True:
+            grey = hv.Points(self.points[self.points["triangle"] == triangle], ["x", "y"], "label")
+            grey = style.dots(grey, style.GREY, size=4.5 + 2 * triangle, alpha=0.5, triangle=triangle)
+            tips = ("Name", "@label"), (self.xlabel, "@x{0.00}"), (self.ylabel, "@y{0.00}")
+            layers[f"all {triangle}"] = style.hover(grey, *tips)
+        pair = [colors.get(group or "?", "") for group in (comparison.first, comparison.second)]
         up, down = pair if all(pair) and pair[0] != pair[1] else (style.RED, style.BLUE)
-        kinds = {-1: (down, comparison.down), 1: (up, comparison.up), 0: (style.GREEN, "differs")}
-        layers, keys = [], []
-        for direction, (color, label) in kinds.items():
-            for triangle in False, True:
-                rows = table["significant"] & (table["direction"] == direction)
-                layer = hv.Points(self.points.loc[rows & (self.points["triangle"] == triangle), ["x", "y"]])
-                layers.append(
-                    style.dots(layer, str(color), size=6.5 + 2 * triangle, alpha=0.9, triangle=triangle)
-                )
+        color = {-1: down, 1: up, 0: style.GREEN}
+        for direction, triangle in _KINDS:
+            name, size = f"hits {direction} {triangle}", 6.5 + 2 * triangle
+            layers[name] = style.dots(
+                hv.Points(data[name]), color[direction], size=size, alpha=0.9, triangle=triangle
+            )
+        for direction, label in (-1, comparison.down), (1, comparison.up), (0, "differs"):
             # A feature without a direction is rarely a hit, unless the test gives none at all.
             if (table["direction"] == direction).any() and (direction or table["diff"].isna().all()):
-                keys.append(style.dots(hv.Points([(np.nan, np.nan)], label=label), str(color), size=7))
+                key = hv.Points([(np.nan, np.nan)], label=label)
+                layers[f"key {direction}"] = style.dots(key, color[direction], size=7)
         if self.points["triangle"].any():
             key = hv.Points([(np.nan, np.nan)], label="seen in one group only")
-            keys.append(style.dots(key, style.INK, size=8, triangle=True))
-        strongest = table[table["significant"]].nsmallest(4 * _MOST_NAMES, "pval").index
-        borders = style.line(
-            self._borders(table["significant"], hits.thresholds.cutoff), style.GREY, width=1, dashed=True
-        )
-        return [*layers, *keys, borders, self._labels(strongest, strongest[:_MOST_NAMES])]
-
-    def marks(self, chosen: Sequence[Any]) -> list[Any]:
-        """Rings and names for the `chosen` rows."""
-        rows = self.points.index.intersection(list(chosen), sort=False)
+            layers["key triangle"] = style.dots(key, style.INK, size=8, triangle=True)
+        borders = hv.Segments(data["borders"], list(data["borders"]))
         ring = {"size": 13, "fill_color": None, "line_color": "black", "line_width": 2}
         printed = {"s": 36, "facecolors": "none", "edgecolors": "black", "linewidth": 0.8}
-        rings = style.styled(hv.Points(self.points.loc[rows, ["x", "y"]]), bokeh=ring, matplotlib=printed)
-        shown = rows[: _MOST_NAMES if len(rows) <= _MOST_NAMES else 1]
-        return [rings, self._labels(shown, rows[:_MOST_PRINTED_NAMES], lift=-0.055)]
+        return layers | {
+            "borders": style.line(borders, style.GREY, width=1, dashed=True),
+            "hit names": self._labels(data["hit names"], self._strongest(hits)[:_MOST_NAMES]),
+            "rings": style.styled(hv.Points(data["rings"]), bokeh=ring, matplotlib=printed),
+            "mark names": self._labels(data["mark names"], self._drawn(chosen)[:_MOST_PRINTED_NAMES]),
+        }
 
-    def framed(self, layers: Any) -> Any:
+    def framed(self, layers: Iterable[Any]) -> hv.Overlay:
         return style.figure(layers, self.xlabel, self.ylabel, legend="top", columns=2, **self.limits)
 
     def plot(self, hits: Hits, colors: Mapping[str, str], chosen: Sequence[Any] = ()) -> hv.Overlay:
-        return self.framed([*self.background(), *self.foreground(hits, colors), *self.marks(chosen)])
+        return self.framed(self.layers(hits, colors, chosen).values())
 
-    def _layer(self, rows: pd.Series) -> hv.Points:
-        return hv.Points(self.points[rows], ["x", "y"], "label")
+    def _drawn(self, rows: Sequence[Any]) -> pd.Index:
+        return self.points.index.intersection(list(rows), sort=False)
 
-    def _borders(self, hit: pd.Series, cutoff: float) -> hv.Segments:
+    def _strongest(self, hits: Hits) -> pd.Index:
+        table = hits.table.loc[self.points.index, ["significant", "pval"]]
+        return table[table["significant"]].nsmallest(4 * _MOST_NAMES, "pval").index
+
+    def _borders(self, hit: pd.Series, cutoff: float) -> pd.DataFrame:
         """The line is drawn through the weakest hit, so that it cannot disagree with the colours."""
         (left, right), (bottom, top) = self.limits.values()
         segments = []
@@ -131,13 +136,10 @@ class Scatter:
                 segments.append((at, bottom, at, top) if self.effect_axis == "x" else (left, at, right, at))
         if self.evidence_up and hit.any():
             segments.append((left, self.points["y"][hit].min(), right, self.points["y"][hit].min()))
-        return hv.Segments(np.reshape(segments, (-1, 4)), ["x", "y", "x1", "y1"])
+        return pd.DataFrame(np.reshape(segments, (-1, 4)), columns=["x", "y", "x1", "y1"])
 
-    def _labels(self, rows: pd.Index, printed: pd.Index, lift: float = 0.01) -> hv.Labels:
-        """Names for the first of `rows`, leaving out those that would overlap.
-
-        A file names all of `printed` instead, since there the names are moved apart.
-        """
+    def _names(self, rows: pd.Index, lift: float) -> pd.DataFrame:
+        """Names for the first of `rows`, leaving out those that would overlap."""
         width, height = (high - low for low, high in self.limits.values())
         placed: list[tuple[float, float, str]] = []
         for x, y, label in self.points.loc[rows, ["x", "y", "label"]].itertuples(index=False):
@@ -147,11 +149,12 @@ class Scatter:
                 for a, b, other in placed
             ):
                 placed.append((x, y, label))
-        labels = hv.Labels(
-            pd.DataFrame(placed[:_MOST_NAMES], columns=["x", "y", "label"]), ["x", "y"], "label"
-        )
+        return pd.DataFrame(placed[:_MOST_NAMES], columns=["x", "y", "label"])
+
+    def _labels(self, names: pd.DataFrame, printed: pd.Index) -> hv.Labels:
+        """A file names all of `printed` instead, since there the names are moved apart."""
         hook = partial(name_points, self.points.loc[printed, ["x", "y", "label"]])
-        return style.styled(style.names(labels), matplotlib={"hooks": [hook]})
+        return style.styled(style.names(hv.Labels(names, ["x", "y"], "label")), matplotlib={"hooks": [hook]})
 
 
 def scatters(hits: Hits) -> dict[str, Scatter]:

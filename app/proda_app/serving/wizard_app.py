@@ -57,8 +57,6 @@ class WizardApp(BokehTornado):
 def page_maker(*, local_files: bool, can_quit: bool, has_log: bool) -> Callable[[], mui.Page]:
     def make_page() -> mui.Page:
         page = create_page(local_files=local_files)
-        if not local_files:
-            page.busy_indicator = None  # it would run whenever any visitor does something
         if can_quit:
             page.header[0].append(QuitButton(has_log=has_log, margin=0, align="center"))
         return page

@@ -3,6 +3,7 @@
 import panel as pn
 
 from proda_app import text, widgets
+from proda_app.downloads import Chart
 from proda_app.plots.feature import has_peptides, peptide_plot
 from proda_app.plots.result_figures import feature_figure
 from proda_app.plots.style import Figure
@@ -13,7 +14,7 @@ class FeatureCard:
     def __init__(self, state: Workbench) -> None:
         assert state.results is not None
         self._state, self._row, self._peptides = state, 0, False
-        self._words, self._chart = text.pane(), widgets.chart(None)
+        self._words, self._chart = text.pane(), Chart()
         self._toggle = widgets.button(
             "Peptides",
             self._switch,

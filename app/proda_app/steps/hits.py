@@ -1,14 +1,11 @@
 """Test: one comparison's plots, table and single proteins, linked by what is chosen in any of them."""
 
-import weakref
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import holoviews as hv
 import pandas as pd
 import panel as pn
-from bokeh.events import Tap
 
 from proda_app import text, widgets, wording
 from proda_app.plots import result_figures as figures
@@ -19,6 +16,7 @@ from proda_app.steps.base import Step
 from proda_app.steps.feature_card import FeatureCard
 from proda_app.steps.gene_sets import gene_set_card
 from proda_app.steps.hit_table import HitTable
+from proda_app.steps.live_plots import LiveScatter, on_click
 from proda_app.steps.pages import Pager, figure_card, message_card
 from proda_core.analysis import Hits
 from proda_core.calibration import cutoff_warning
@@ -62,8 +60,8 @@ class HitsStep(Step):
             self._draw()
         elif new_thresholds:
             self._table.update(hits)
-            if self._pager.current in self._scatters:
-                self._thresholds.event()
+            if self._live and self._pager.current in self._scatters:
+                self._live.show_hits(hits)
             else:
                 self._pager.draw()
         directions = f" {wording.hit_summary(hits)}." if hits.n_up + hits.n_down else ""
@@ -81,7 +79,7 @@ class HitsStep(Step):
         hits, results = self.hits, self.results
         self._scatters = scatters(hits)
         self._marked: list[int] = []
-        self._thresholds, self._marks = hv.streams.Counter(), hv.streams.Counter()
+        self._live: LiveScatter | None = None
         self._table = HitTable(hits, results.fitted.features.level, self._chosen_in_table)
         self._filters[:] = self._table.filters
         self._feature = FeatureCard(self.state)
@@ -115,20 +113,9 @@ class HitsStep(Step):
         ]
 
     def _scatter_page(self, scatter: Scatter) -> list[Any]:
-        """The grey points are sent once. A threshold or a click sends only what it changes."""
-        colors, self._thresholds, self._marks = (
-            group_colors(self.results.groups),
-            hv.streams.Counter(),
-            hv.streams.Counter(),
-        )
-        coloured = hv.DynamicMap(
-            lambda counter: hv.Overlay(scatter.foreground(self.hits, colors)), streams=[self._thresholds]
-        )
-        marks = hv.DynamicMap(lambda counter: hv.Overlay(scatter.marks(self._marked)), streams=[self._marks])
-        plot = scatter.framed(
-            self._clickable(hv.Overlay(scatter.background()), scatter.nearest) * coloured * marks
-        )
-        return [figure_card(Figure(scatter.title, scatter.look_for, "", plot))]
+        live = self._live = LiveScatter(scatter, self.hits, group_colors(self.results.groups), self._marked)
+        on_click(live.plot, scatter.nearest, self._reveal)
+        return [figure_card(Figure(scatter.title, scatter.look_for, "", live.plot), live.as_it_stands)]
 
     def _heat_map_page(self) -> list[Any]:
         async def toggle() -> None:
@@ -155,27 +142,8 @@ class HitsStep(Step):
             return message_card("No hits", "There is nothing to draw at this FDR.")
         figure, names = found
         rows = pd.Index(self.hits.table["name"]).get_indexer(names)[::-1]
-        self._clickable(figure.plot, lambda x, y: rows[int(y)] if 0 <= y < len(rows) else None)
+        on_click(figure.plot, lambda x, y: rows[int(y)] if 0 <= y < len(rows) else None, self._reveal)
         return figure_card(figure)
-
-    def _clickable(self, layers: hv.Overlay, row_at: Callable[[float, float], Any]) -> hv.Overlay:
-        """Make a click anywhere in the plot that holds `layers` choose the row at that point."""
-        # HoloViews keeps a hook for as long as its plot lives, and the step keeps the plot: held strongly,
-        # neither would ever be freed, nor the visitor's data.
-        reveal = weakref.WeakMethod(self._reveal)
-
-        def clicked(event: Tap) -> None:
-            row = None if event.x is None or event.y is None else row_at(event.x, event.y)
-            if row is not None and (alive := reveal()):
-                alive(row)
-
-        # HoloViews' own Tap stream does not reach an overlay of fixed and dynamic layers.
-        def listen(plot: Any, _: Any) -> None:
-            if Tap.event_name not in plot.state.subscribed_events:
-                plot.state.on_event(Tap, clicked)
-
-        next(iter(layers)).opts(backend="bokeh", hooks=[listen])
-        return layers
 
     def _reveal(self, row: int) -> None:
         with pn.io.hold():
@@ -186,7 +154,8 @@ class HitsStep(Step):
         """Mark `rows` in the plot, and show the first of them."""
         self._marked = rows[:_MOST_MARKS]
         with self.state.reporting(clear=False):
-            self._marks.event()
+            if self._live:
+                self._live.mark(self._marked)
             if rows:
                 self._feature.show(rows[0])
 

@@ -7,6 +7,7 @@ import panel as pn
 import panel_material_ui as mui
 
 from proda_app import text, widgets
+from proda_app.downloads import Chart
 from proda_app.plots.style import Figure
 from proda_app.state import Workbench
 
@@ -48,11 +49,11 @@ class Pager:
             self.draw()
 
 
-def figure_card(figure: Figure, **layout: Any) -> pn.Column:
+def figure_card(figure: Figure, current: Callable[[], Any] | None = None, **layout: Any) -> pn.Column:
     verdict = text.banner("info", figure.verdict) if figure.verdict else ""
     words = text.pane(text.heading(figure.title), text.hint(figure.look_for))
     below = [text.pane(verdict, margin=(6, 0, 0, 0))] if verdict else []
-    return widgets.card(words, widgets.chart(figure.plot, figure.title), *below, **layout)
+    return widgets.card(words, Chart(figure.plot, figure.title, current), *below, **layout)
 
 
 def message_card(heading: str, words: str, *controls: Any) -> pn.Column:
