@@ -87,8 +87,7 @@ def ticks(names: Iterable[Any], start: float = 0.0, longest: int = 22) -> list[t
     if len(labels) > _MOST_TICKS:
         return [(-1e9, "")]
     # Bokeh would typeset anything between $$ as a formula.
-    half = longest // 2
-    short = (label if len(label) <= longest else f"{label[: half - 1]}…{label[-half:]}" for label in labels)
+    short = (style.shortened(label, longest) for label in labels)
     return [(start + k, label.replace("$$", "$\u200b$")) for k, label in enumerate(short)]
 
 

@@ -25,6 +25,12 @@ def group_colors(groups: Iterable[str]) -> dict[str, str]:
     return dict(zip(dict.fromkeys(filter(None, groups)), cycle(PALETTE), strict=False)) | {"": GREY}
 
 
+def shortened(name: str, longest: int) -> str:
+    """With the cut marked, since the start of one name may be the whole of another."""
+    half = longest // 2
+    return name if len(name) <= longest else f"{name[: half - 1]}…{name[-half:]}"
+
+
 class Figure(NamedTuple):
     """A plot with its words. `verdict` judges this data set, and may be empty."""
 

@@ -140,10 +140,13 @@ class Scatter:
 
     def _names(self, rows: pd.Index, lift: float) -> pd.DataFrame:
         """Names for the first of `rows`, leaving out those that would overlap."""
-        width, height = (high - low for low, high in self.limits.values())
+        (left, right), (bottom, top) = self.limits.values()
+        width, height = right - left, top - bottom
         placed: list[tuple[float, float, str]] = []
         for x, y, label in self.points.loc[rows, ["x", "y", "label"]].itertuples(index=False):
-            y, label = y + lift * height, label[:16]
+            y, label = y + lift * height, style.shortened(label, 16)
+            half = 0.009 * width * len(label)
+            x = min(max(x, left + half), right - half)  # the frame would cut it short
             if all(
                 abs(x - a) > 0.011 * width * (len(label) + len(other)) or abs(y - b) > 0.04 * height
                 for a, b, other in placed
