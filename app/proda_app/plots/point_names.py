@@ -20,7 +20,9 @@ def name_points(points: pd.DataFrame, plot: Any, _: Any) -> None:
     for text in plot.handles["artist"]:
         text.set_visible(False)
     for x, y, label in points.itertuples(index=False):
-        plot.handles["axis"].text(x, y, style.shortened(label, 24), size=6.5, color=style.INK, gid=_POINT_NAME)
+        plot.handles["axis"].text(
+            x, y, style.shortened(label, 24), size=6.5, color=style.INK, gid=_POINT_NAME
+        )
 
 
 def spread_names(axes: Axes) -> None:
