@@ -1,11 +1,11 @@
 """One feature: its measurements, its gaps, and the estimate."""
 
-from functools import partial
 from typing import Any
 
 import holoviews as hv
 import numpy as np
 import pandas as pd
+from matplotlib.ticker import MaxNLocator
 
 from proda_app.plots import style
 from proda_app.plots.heatmap import heat_map, ticks
@@ -65,15 +65,12 @@ def feature_plot(values: pd.Series, groups: pd.Series, sides: np.ndarray, row: p
         "ylim": (shelf - 0.09 * span, top),
         "xrotation": 45 if len(levels) > 6 else 0,
     }
-    plot = style.figure(layers, "", "log2 intensity", xticks=ticks(levels), **axes)
-    return style.styled(plot, matplotlib={"hooks": [partial(_name_shelf, shelf, shelf + 0.09 * span)]})
-
-
-def _name_shelf(middle: float, edge: float, plot: Any, _: Any) -> None:
-    """A number beside the gaps would read as their intensity."""
-    axes = plot.handles["axis"]
-    kept = [tick for tick in axes.get_yticks() if edge < tick <= axes.get_ylim()[1]]
-    axes.set_yticks([middle, *kept], ["not seen", *(f"{tick:g}" for tick in kept)])
+    # A number beside the gaps would read as their intensity.
+    numbers = (
+        MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(shown.min(), top) if values.notna().any() else []
+    )
+    yticks = [(shelf, "not seen"), *((y, f"{y:g}") for y in numbers if shelf + 0.15 * span < y <= top)]
+    return style.figure(layers, "", "log2 intensity", xticks=ticks(levels), yticks=yticks, **axes)
 
 
 def has_peptides(results: Results) -> bool:
