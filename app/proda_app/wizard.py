@@ -14,6 +14,7 @@ from panel.util import edit_readonly
 from proda_app import text, widgets
 from proda_app.assets_folder import ASSETS
 from proda_app.autosave import keep_saved
+from proda_app.delivery import send_every_change
 from proda_app.header import Header
 from proda_app.state import CALIBRATE, DESIGN, IMPORT, STEP_NAMES, Workbench
 from proda_app.steps import STEPS
@@ -255,6 +256,7 @@ def create_page(*, local_files: bool = False, state: Workbench | None = None) ->
     A given `state` is shown instead, and stays the caller's to close.
     """
     pn.extension("tabulator")
+    send_every_change()
 
     def new_state() -> Workbench:
         made = Workbench(local_files=local_files)

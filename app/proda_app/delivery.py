@@ -1,0 +1,24 @@
+"""Every change reaches the browser.
+
+Panel 1.9 queues a change while the websocket is busy. If it queues one while it is finishing the queue, it
+forgets that one until the next change, and the page goes on showing the old numbers.
+"""
+
+from bokeh.document import Document
+from panel.io import document as sending
+
+_send_queue = getattr(sending, "_dispatch_msgs", None)
+
+
+async def _send_until_empty(document: Document) -> None:
+    assert _send_queue is not None
+    await _send_queue(document)
+    while document in sending._WRITE_MSGS and document not in sending._WRITE_BLOCK:
+        sending._WRITE_BLOCK[document] = True
+        await _send_queue(document)
+
+
+def send_every_change() -> None:
+    """Mend Panel's queue. A later Panel that is built otherwise is left alone."""
+    if all(hasattr(sending, name) for name in ("_dispatch_msgs", "_WRITE_MSGS", "_WRITE_BLOCK")):
+        sending._dispatch_msgs = _send_until_empty
