@@ -22,7 +22,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 import proda_core as pc
 
 _VISITORS, _PROTEINS, _LONG_PROTEINS = 10, 5000, 60_000
-_PATIENCE = 900  # seconds
+_PATIENCE = 300  # seconds
 _UNTIL_FORGOTTEN = 135  # seconds: a closed page is kept for 120
 
 

@@ -9,6 +9,7 @@ _INJECTION = re.compile(
     r"(?:[\W_]|(?<=\d))(?:tech[\W_]?rep(?:licate)?|tr|inj(?:ection)?)[\W_]?\d+(?![^\W_])", re.I
 )
 _SECOND_COUNTER = re.compile(r"(?<=\d)(?:[_.-](?:r|rep|run)?0?\d|[_.-]?[a-e])$", re.I)
+_LONG_COUNTER = re.compile(r"(?<=\d)[_.-](?:r|rep|run)?\d\d+$", re.I)
 
 
 def name_parts(names: Sequence[str]) -> list[tuple[str, ...]]:
@@ -25,7 +26,11 @@ def guess_injections(names: Sequence[str], groups: Sequence[str]) -> tuple[str, 
     for pattern in _INJECTION, _SECOND_COUNTER:
         stems = tuple(pattern.sub("", run_name(name)) for name in names)
         samples = set(zip(stems, groups, strict=True))
-        replicated = pattern is _INJECTION or len(samples) >= 2 * len(set(groups))
+        # The tenth replicate of K48_1 … K48_12 keeps its counter, but is no second sample beside K48.
+        distinct = set(stems) - {
+            s for s in stems if (m := _LONG_COUNTER.search(s)) and s[: m.start()] in stems
+        }
+        replicated = pattern is _INJECTION or len(distinct) >= 2 * len(set(groups))
         if all(groups) and len(samples) == len(set(stems)) < len(names) and replicated:
             return stems
     return None

@@ -144,6 +144,10 @@ def test_injections_are_guessed_from_names_that_count_twice():
     names = [f"{group}_{sample}_{run}" for group in ("WT", "KO") for sample in (1, 2) for run in (1, 2)]
     assert likely_injections(results_of(intensities(names))) == tuple(name[:-2] for name in names)
     assert likely_injections(results_of(intensities(names_of("ctrl", "K48", "K63")))) is None
+    many = [f"{group}_{k}" for group in ("K48", "K63") for k in range(1, 13)]
+    assert likely_injections(results_of(intensities(many))) is None
+    twice = [f"{name}_{k}" for name in many for k in (1, 2)]
+    assert likely_injections(results_of(intensities(twice))) == tuple(name[:-2] for name in twice)
 
 
 def test_one_sample_in_each_group_gives_fold_changes_only():
