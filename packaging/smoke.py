@@ -73,6 +73,7 @@ def upload(page: Page, path: Path) -> None:
 def start_afresh(page: Page) -> None:
     button(page, "New analysis").click()
     button(page, "Start afresh").click()
+    expect(button(page, "New analysis")).to_be_disabled(timeout=PATIENCE)
 
 
 def assert_same_results(page: Page, results: analysis.Results) -> None:
@@ -90,7 +91,6 @@ def check_imports(page: Page, folder: Path, *, parquet: bool) -> None:
         upload(page, folder / f"table.{name}")
         see(page, words)
         start_afresh(page)
-    see(page, "Drop your file here")
     button(page, "Try the example").click()
     see(page, "This example is simulated")
     start_afresh(page)
