@@ -1,12 +1,16 @@
 """Every change reaches the browser.
 
 Panel 1.9 queues a change while the websocket is busy. If it queues one while it is finishing the queue, it
-forgets that one until the next change, and the page goes on showing the old numbers.
+forgets that one until the next change, and the page goes on showing the old numbers. Panel 1.11 has
+mended this, but needs Python 3.12.
 """
 
-from bokeh.document import Document
-from panel.io import document as sending
+from typing import Any
 
+import panel.io.document
+from bokeh.document import Document
+
+sending: Any = panel.io.document  # its private names differ between versions
 _send_queue = getattr(sending, "_dispatch_msgs", None)
 
 

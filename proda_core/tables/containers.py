@@ -126,8 +126,9 @@ def anndata_source(path: Path, notes: Notes) -> Source:
             n_samples, n_features = getattr(matrix, "shape", None) or matrix.attrs["shape"]
             limits.check_cells(path.name, int(n_features), int(n_samples) * len(stored))
         with warnings.catch_warnings(action="ignore"):  # about older layouts, which read correctly
-            obs, var = anndata.io.read_elem(file["obs"]), anndata.io.read_elem(file["var"])
-            layers = {name: anndata.io.read_elem(matrix) for name, matrix in stored.items()}
+            read: Any = anndata.io.read_elem
+            obs, var = read(file["obs"]), read(file["var"])
+            layers = {name: read(matrix) for name, matrix in stored.items()}
     header = ["var_names", *map(str, var.columns)]
     columns = [pa.array(_texts(values), pa.string()) for values in (var.index, *(var[c] for c in var))]
     n_labels, quantities = len(header), {}
