@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from proda_core.analysis.stages import Results
-from proda_core.detections import detection_columns, observed_means
 from proda_core.errors import InputError
+from proda_core.numerics.detections import detection_columns, observed_means
 
 
 def lacks_replicates(results: Results) -> bool:

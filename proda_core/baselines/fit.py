@@ -13,13 +13,13 @@ from proda_core.baselines.linear import LeastSquares
 from proda_core.calibration.adjust import adjust_pvalues
 from proda_core.design import Contrast, Design, DesignSpec, build_design
 from proda_core.design.hypothesis import Alternative, state_hypothesis
-from proda_core.detections import detection_columns, observed_means
 from proda_core.errors import InputError, listing
-from proda_core.matrix import as_matrix
-from proda_core.moderation import posterior_variances, variance_prior
+from proda_core.numerics.detections import detection_columns, observed_means
+from proda_core.numerics.matrix import as_matrix
+from proda_core.numerics.moderation import posterior_variances, variance_prior
+from proda_core.numerics.tails import t_test_columns
 from proda_core.progress import Progress, portion
 from proda_core.reasons import NEVER_SEEN, UNDETERMINED
-from proda_core.tails import t_test_columns
 
 Baseline = Literal["moderated_t", "mindet", "minprob", "perseus", "knn", "t_test"]
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from proda_core.blocks import map_blocks, split_rows
-from proda_core.detections import observed_means
 from proda_core.errors import InputError, listing
-from proda_core.matrix import as_matrix
+from proda_core.numerics.blocks import map_blocks, split_rows
+from proda_core.numerics.detections import observed_means
+from proda_core.numerics.matrix import as_matrix
 from proda_core.progress import Progress
 
 Imputation = Literal["mindet", "minprob", "perseus", "knn"]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from proda_core.blocks import map_blocks, split_rows
+from proda_core.numerics.blocks import map_blocks, split_rows
 from proda_core.progress import Progress
 
 

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import qr
 
-from proda_core.blocks import map_blocks, split_rows
-from proda_core.dropout.linear import Basis
+from proda_core.numerics.blocks import map_blocks, split_rows
+from proda_core.numerics.linear import Basis
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,18 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from proda_core.blocks import map_blocks
 from proda_core.design.hypothesis import Hypothesis
 from proda_core.dropout.cells import Data
 from proda_core.dropout.hyper import Convergence, FitOptions, HyperParameters, classic_likelihood
 from proda_core.dropout.iteration import estimate_hyper_parameters
-from proda_core.dropout.lazy import lazy
 from proda_core.dropout.modes import find_mode
-from proda_core.dropout.newton import Mode, maximise
 from proda_core.dropout.profile import Restriction
 from proda_core.dropout.uncertainty import Estimates, estimate
+from proda_core.numerics.blocks import map_blocks
+from proda_core.numerics.lazy import lazy
+from proda_core.numerics.newton import Mode, maximise
+from proda_core.numerics.tails import f_tail, t_test_columns
 from proda_core.progress import Progress, portion
-from proda_core.tails import f_tail, t_test_columns
 
 
 @dataclass(frozen=True, eq=False)

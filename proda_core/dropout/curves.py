@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from proda_core.blocks import map_blocks, split_rows
 from proda_core.dropout.cells import Cells
 from proda_core.dropout.likelihood import Curves
-from proda_core.dropout.linear import Basis
-from proda_core.dropout.newton import Derivatives, maximise
 from proda_core.dropout.priors import trimmed_mean
 from proda_core.dropout.probit import probit_terms
+from proda_core.numerics.blocks import map_blocks, split_rows
+from proda_core.numerics.linear import Basis
+from proda_core.numerics.newton import Derivatives, maximise
 from proda_core.progress import Progress
 
 _NARROWEST = 1e-4

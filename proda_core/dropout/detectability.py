@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from proda_core.dropout.lazy import lazy
 from proda_core.dropout.likelihood import Likelihood, list_entries
-from proda_core.dropout.linear import Basis
-from proda_core.dropout.newton import Derivatives
 from proda_core.dropout.probit import log_probit
+from proda_core.numerics.lazy import lazy
+from proda_core.numerics.linear import Basis
+from proda_core.numerics.newton import Derivatives
 
 OFFSET_DF = 4.0
 

@@ -13,7 +13,7 @@ from proda_core.dropout.notices import data_notices
 from proda_core.dropout.refined import RefinedFit
 from proda_core.dropout.refined_hyper import estimate_refined
 from proda_core.errors import InputError, listing
-from proda_core.matrix import as_matrix
+from proda_core.numerics.matrix import as_matrix
 from proda_core.progress import Progress, portion
 
 _LARGEST_LOG = 100

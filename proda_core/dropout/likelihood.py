@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from proda_core.dropout.cells import Block, Cells
-from proda_core.dropout.lazy import lazy
-from proda_core.dropout.newton import Derivatives
 from proda_core.dropout.probit import log_probit, probit_terms
+from proda_core.numerics.lazy import lazy
+from proda_core.numerics.newton import Derivatives
 
 
 class Curves(NamedTuple):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from proda_core.dropout.likelihood import Likelihood
-from proda_core.dropout.newton import TOLERANCE, Mode, maximise
+from proda_core.numerics.newton import TOLERANCE, Mode, maximise
 
 EXACT_FIT = 1e-14
 """A residual sum of squares below this is rounding error: the measurements are fitted exactly."""

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import betaln, digamma
 
-from proda_core.dropout.linear import Basis
-from proda_core.dropout.newton import Derivatives, maximise
+from proda_core.numerics.linear import Basis
+from proda_core.numerics.newton import Derivatives, maximise
 
 LARGEST_DF = 1e6
 """Stands for infinite degrees of freedom: every feature has the same variance."""

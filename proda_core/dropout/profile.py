@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from proda_core.dropout.cells import Cells
-from proda_core.dropout.linear import Basis
+from proda_core.numerics.linear import Basis
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from proda_core.dropout.detectability import OffsetLikelihood, with_offset
-from proda_core.dropout.newton import TOLERANCE, Mode, maximise
 from proda_core.dropout.profile import Restriction
+from proda_core.numerics.newton import TOLERANCE, Mode, maximise
 
 _MAX_INTERVAL_STEPS = 40
 _EVIDENCE = 4.0  # a loss in log posterior that gives p near 0.01

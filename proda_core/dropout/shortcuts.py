@@ -10,7 +10,7 @@ from proda_core.design.hypothesis import Alternative
 from proda_core.dropout.fit import ProdaFit, TestMethod
 from proda_core.dropout.fitting import fit_proda
 from proda_core.errors import InputError
-from proda_core.matrix import as_matrix
+from proda_core.numerics.matrix import as_matrix
 
 
 def pd_row_t_test(

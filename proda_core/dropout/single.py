@@ -12,7 +12,7 @@ from proda_core.dropout.classic import ClassicFit
 from proda_core.dropout.failures import fit_reasons
 from proda_core.dropout.hyper import HyperParameters
 from proda_core.errors import InputError
-from proda_core.matrix import as_matrix
+from proda_core.numerics.matrix import as_matrix
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from proda_core.dropout.likelihood import Likelihood
-from proda_core.dropout.newton import Mode, definite_system
+from proda_core.numerics.newton import Mode, definite_system
 
 UNDETERMINED = 1e6
 """A variance above this means that the data do not determine the estimate."""

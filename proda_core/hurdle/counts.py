@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, logit
 
-from proda_core.blocks import map_blocks, split_rows
 from proda_core.hurdle.moderation import Moderated, moderate
 from proda_core.hurdle.prepare import Peptides
 from proda_core.hurdle.terms import RidgeTerms
 from proda_core.hurdle.wald import wald_test
+from proda_core.numerics.blocks import map_blocks, split_rows
 from proda_core.progress import Progress
 
 _PSEUDOCOUNT = 0.1  # added to successes and failures, which keeps every estimate finite

@@ -10,7 +10,6 @@ from scipy import stats
 from proda_core.calibration.adjust import adjust_pvalues
 from proda_core.design import Contrast, Design, DesignSpec
 from proda_core.design.hypothesis import state_hypothesis
-from proda_core.detections import detection_columns
 from proda_core.errors import InputError, listing
 from proda_core.hurdle.combination import combine, stagewise
 from proda_core.hurdle.counts import CountFit
@@ -18,6 +17,7 @@ from proda_core.hurdle.depth import depth_notices
 from proda_core.hurdle.intensities import IntensityFit
 from proda_core.hurdle.prepare import Peptides
 from proda_core.hurdle.terms import RidgeTerms
+from proda_core.numerics.detections import detection_columns
 from proda_core.progress import Progress, portion
 from proda_core.reasons import NEVER_SEEN
 

@@ -9,7 +9,7 @@ from scipy import stats
 from scipy.optimize import brentq
 from scipy.special import betaincinv
 
-from proda_core.moderation import posterior_variances, variance_prior
+from proda_core.numerics.moderation import posterior_variances, variance_prior
 
 _CLIP = np.array([0.05, 0.9])
 _TINY = 1e-300

@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from proda_core.errors import InputError, listing
-from proda_core.matrix import as_matrix
+from proda_core.numerics.matrix import as_matrix
 
 
 def median_normalization(

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from proda_core.blocks import split_rows
 from proda_core.errors import InputError, listing
-from proda_core.matrix import as_matrix
+from proda_core.numerics.blocks import split_rows
+from proda_core.numerics.matrix import as_matrix
 from proda_core.tables import Table
 
 

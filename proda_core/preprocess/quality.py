@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from proda_core.detections import observed_means
+from proda_core.numerics.detections import observed_means
 
 _FEWEST_SHARED = 10
 _PRODUCTS_AT_MOST = 1e9

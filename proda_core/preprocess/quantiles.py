@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.stats import rankdata
 
-from proda_core.matrix import as_matrix
+from proda_core.numerics.matrix import as_matrix
 
 
 def quantile_normalization(intensities: pd.DataFrame | ArrayLike) -> pd.DataFrame:

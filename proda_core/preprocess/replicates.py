@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from proda_core.detections import observed_means
+from proda_core.numerics.detections import observed_means
 from proda_core.preprocess.normalization import median_normalization
 
 

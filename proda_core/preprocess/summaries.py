@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from proda_core.blocks import map_blocks
 from proda_core.errors import InputError, listing
+from proda_core.numerics.blocks import map_blocks
 from proda_core.preprocess.normalization import median_normalization
 from proda_core.preprocess.peptides import (
     given_values,

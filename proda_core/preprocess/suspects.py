@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from proda_core.detections import observed_means
+from proda_core.numerics.detections import observed_means
 
 _FEW_DETECTIONS = 0.6
 _FAR = 2.5  # in 1 − r, which grows with the variance: a sample with twice the noise of its replicates

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import polygamma
 
 from proda_core.errors import listing
-from proda_core.moderation import variance_prior
+from proda_core.numerics.moderation import variance_prior
 from proda_core.preprocess.peptides import median_of_seen
 from proda_core.ranks.null import group_sums
 from proda_core.ranks.pairs import PSEUDOCOUNT, PairedValues

@@ -7,7 +7,7 @@ for the rank score s, and 0 where a pair has two zeros.
 import numpy as np
 from scipy.signal import fftconvolve
 
-from proda_core.blocks import split_rows
+from proda_core.numerics.blocks import split_rows
 from proda_core.progress import Progress
 
 TIE = 1e-11  # the same terms, summed in another order

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from proda_core.errors import InputError, listing
-from proda_core.matrix import as_matrix
+from proda_core.numerics.matrix import as_matrix
 
 Pair: TypeAlias = tuple[Hashable, Hashable]
 Groups: TypeAlias = Sequence[Sequence[Pair]]

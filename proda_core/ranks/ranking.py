@@ -7,8 +7,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.stats import rankdata
 
-from proda_core.detections import detection_columns, observed_means
 from proda_core.errors import InputError
+from proda_core.numerics.detections import detection_columns, observed_means
 from proda_core.progress import Progress, portion
 from proda_core.ranks.notices import ranking_notices
 from proda_core.ranks.null import TIE, analytic_tail, bootstrap_tail, group_sums

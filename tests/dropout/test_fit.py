@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import proda_core as pc
-from proda_core import blocks
+from proda_core.numerics import blocks
 
 METHODS = ["lr", "classic"]
 GROUPS = ["A"] * 3 + ["B"] * 3

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 import proda_core as pc
 from proda_core.hurdle import stagewise
 from proda_core.hurdle.moderation import moderate
-from proda_core.moderation import posterior_variances, variance_prior
+from proda_core.numerics.moderation import posterior_variances, variance_prior
 from tests.shared_data import DATA, public
 
 CONTRASTS = {"B-A": "conditionB", "C-A": "conditionC", "C-B": "conditionC - conditionB"}

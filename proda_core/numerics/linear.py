@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import qr
 
-from proda_core.dropout.lazy import lazy
+from proda_core.numerics.lazy import lazy
 
 _DENSE_TABLE_LIMIT = 20_000
 

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
-from proda_core.dropout.linear import Basis, Factor
+from proda_core.numerics.linear import Basis, Factor
 
 RIDGE = 1e-10
 """Added to every cell's curvature, so that a cell the data say nothing about leaves the system solvable."""
