@@ -1,13 +1,13 @@
 """proDA: the probabilistic dropout model."""
 
-from proda_core.dropout.distances import Distances
+from proda_core.dropout.classic.distances import Distances
+from proda_core.dropout.classic.single import FeatureFit, pd_lm
+from proda_core.dropout.engine.hyper import Convergence, HyperParameters, RefinedHyperParameters
+from proda_core.dropout.engine.probit import dropout_probability
 from proda_core.dropout.fit import ProdaFit
 from proda_core.dropout.fitting import fit_proda
-from proda_core.dropout.hyper import Convergence, HyperParameters, RefinedHyperParameters
-from proda_core.dropout.probit import dropout_probability
 from proda_core.dropout.shortcuts import pd_row_f_test, pd_row_t_test
 from proda_core.dropout.simulation import Simulation, simulate
-from proda_core.dropout.single import FeatureFit, pd_lm
 
 __all__ = [
     "Convergence",

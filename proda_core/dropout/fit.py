@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 from proda_core.calibration.adjust import adjust_pvalues
 from proda_core.design import Contrast, Design, DesignSpec, build_design
 from proda_core.design.hypothesis import Alternative, state_hypothesis
-from proda_core.dropout.cells import Data
-from proda_core.dropout.classic import ClassicFit, DeferredClassicFit
-from proda_core.dropout.distances import Distances, uncertain_distances
-from proda_core.dropout.failures import fit_reasons, wald_reasons
-from proda_core.dropout.hyper import Convergence, HyperParameters, RefinedHyperParameters
-from proda_core.dropout.refined import RefinedFit
+from proda_core.dropout.classic.distances import Distances, uncertain_distances
+from proda_core.dropout.classic.failures import fit_reasons, wald_reasons
+from proda_core.dropout.classic.model import ClassicFit, DeferredClassicFit
+from proda_core.dropout.engine.cells import Data
+from proda_core.dropout.engine.hyper import Convergence, HyperParameters, RefinedHyperParameters
+from proda_core.dropout.ratio.model import RefinedFit
 from proda_core.errors import InputError, listing
 from proda_core.numerics.detections import detection_columns
 from proda_core.numerics.matrix import as_matrix

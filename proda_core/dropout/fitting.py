@@ -5,13 +5,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from proda_core.design import DesignSpec, build_design
-from proda_core.dropout.cells import Data
-from proda_core.dropout.classic import DeferredClassicFit
+from proda_core.dropout.classic.model import DeferredClassicFit
+from proda_core.dropout.engine.cells import Data
+from proda_core.dropout.engine.hyper import FitOptions
 from proda_core.dropout.fit import ProdaFit
-from proda_core.dropout.hyper import FitOptions
 from proda_core.dropout.notices import data_notices
-from proda_core.dropout.refined import RefinedFit
-from proda_core.dropout.refined_hyper import estimate_refined
+from proda_core.dropout.ratio.hyper import estimate_refined
+from proda_core.dropout.ratio.model import RefinedFit
 from proda_core.errors import InputError, listing
 from proda_core.numerics.matrix import as_matrix
 from proda_core.progress import Progress, portion

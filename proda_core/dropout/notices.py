@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from proda_core.dropout.cells import Data
-from proda_core.dropout.hyper import RefinedHyperParameters
+from proda_core.dropout.engine.cells import Data
+from proda_core.dropout.engine.hyper import RefinedHyperParameters
 from proda_core.errors import listing
 
 _FEW_FEATURES = 50

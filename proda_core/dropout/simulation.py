@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from proda_core.dropout.probit import dropout_probability
+from proda_core.dropout.engine.probit import dropout_probability
 from proda_core.errors import InputError
 
 

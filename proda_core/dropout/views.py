@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from proda_core.dropout.engine.priors import LARGEST_DF
+from proda_core.dropout.engine.probit import dropout_probability
 from proda_core.dropout.fit import ProdaFit
-from proda_core.dropout.held_out import HeldOut
-from proda_core.dropout.priors import LARGEST_DF
-from proda_core.dropout.probit import dropout_probability
-from proda_core.dropout.refined import is_fittable
+from proda_core.dropout.ratio.held_out import HeldOut
+from proda_core.dropout.ratio.model import is_fittable
 
 _BINS = 14
 _LEAST_IN_BIN = 10

@@ -9,7 +9,7 @@ from scipy import stats
 from scipy.spatial.distance import cdist
 
 import proda_core as pc
-from proda_core.dropout.distances import uncertain_distances
+from proda_core.dropout.classic.distances import uncertain_distances
 
 NO_CURVE = {"dropout_curve_position": np.nan, "dropout_curve_scale": np.nan}
 CURVE = {"dropout_curve_position": 19, "dropout_curve_scale": -1}

@@ -7,15 +7,15 @@ from scipy import special
 
 from proda_core import reasons
 from proda_core.design.hypothesis import Hypothesis
-from proda_core.dropout.cells import Data
-from proda_core.dropout.detectability import OffsetLikelihood, offset_basis, with_offset
-from proda_core.dropout.hyper import RefinedHyperParameters
-from proda_core.dropout.likelihood import Curves, Likelihood, LocationPrior, VariancePrior
-from proda_core.dropout.modes import EXACT_FIT, SINKING_TOLERANCE, cold_start
-from proda_core.dropout.priors import LARGEST_DF
-from proda_core.dropout.profile import Restriction
-from proda_core.dropout.ratio import RatioTest
-from proda_core.dropout.uncertainty import UNDETERMINED
+from proda_core.dropout.engine.cells import Data
+from proda_core.dropout.engine.hyper import RefinedHyperParameters
+from proda_core.dropout.engine.likelihood import Curves, Likelihood, LocationPrior, VariancePrior
+from proda_core.dropout.engine.modes import EXACT_FIT, SINKING_TOLERANCE, cold_start
+from proda_core.dropout.engine.priors import LARGEST_DF
+from proda_core.dropout.engine.restriction import Restriction
+from proda_core.dropout.engine.uncertainty import UNDETERMINED
+from proda_core.dropout.ratio.detectability import OffsetLikelihood, offset_basis, with_offset
+from proda_core.dropout.ratio.statistic import RatioTest
 from proda_core.numerics.blocks import map_blocks
 from proda_core.numerics.linear import Basis
 from proda_core.numerics.newton import TOLERANCE, Mode, definite_system, maximise

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from proda_core.dropout.likelihood import Likelihood
+from proda_core.dropout.engine.likelihood import Likelihood
 from proda_core.numerics.newton import TOLERANCE, Mode, maximise
 
 EXACT_FIT = 1e-14

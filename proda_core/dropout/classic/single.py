@@ -7,10 +7,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from proda_core.design import DesignSpec, build_design
-from proda_core.dropout.cells import Data
-from proda_core.dropout.classic import ClassicFit
-from proda_core.dropout.failures import fit_reasons
-from proda_core.dropout.hyper import HyperParameters
+from proda_core.dropout.classic.failures import fit_reasons
+from proda_core.dropout.classic.model import ClassicFit
+from proda_core.dropout.engine.cells import Data
+from proda_core.dropout.engine.hyper import HyperParameters
 from proda_core.errors import InputError
 from proda_core.numerics.matrix import as_matrix
 

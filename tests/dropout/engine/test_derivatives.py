@@ -5,13 +5,13 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.special import log_ndtr
 
-from proda_core.dropout.cells import Block, Cells
-from proda_core.dropout.curves import CurveLikelihood
-from proda_core.dropout.detectability import OffsetLikelihood
-from proda_core.dropout.held_out import CurveScoring, Outcomes
-from proda_core.dropout.likelihood import Curves, Likelihood, LocationPrior, VariancePrior
-from proda_core.dropout.priors import VarianceLikelihood
-from proda_core.dropout.probit import log_probit
+from proda_core.dropout.classic.curves import CurveLikelihood
+from proda_core.dropout.engine.cells import Block, Cells
+from proda_core.dropout.engine.likelihood import Curves, Likelihood, LocationPrior, VariancePrior
+from proda_core.dropout.engine.priors import VarianceLikelihood
+from proda_core.dropout.engine.probit import log_probit
+from proda_core.dropout.ratio.detectability import OffsetLikelihood
+from proda_core.dropout.ratio.held_out import CurveScoring, Outcomes
 
 STEP = 1e-5
 N = 30

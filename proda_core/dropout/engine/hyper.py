@@ -6,10 +6,10 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
-from proda_core.dropout.cells import Block, Cells
-from proda_core.dropout.likelihood import Curves, Likelihood, LocationPrior, VariancePrior
-from proda_core.dropout.priors import LARGEST_DF
-from proda_core.dropout.probit import dropout_probability
+from proda_core.dropout.engine.cells import Block, Cells
+from proda_core.dropout.engine.likelihood import Curves, Likelihood, LocationPrior, VariancePrior
+from proda_core.dropout.engine.priors import LARGEST_DF
+from proda_core.dropout.engine.probit import dropout_probability
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proda_core.dropout.likelihood import Likelihood
+from proda_core.dropout.engine.likelihood import Likelihood
 from proda_core.numerics.newton import Mode, definite_system
 
 UNDETERMINED = 1e6

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proda_core.dropout.detectability import OffsetLikelihood, with_offset
-from proda_core.dropout.profile import Restriction
+from proda_core.dropout.engine.restriction import Restriction
+from proda_core.dropout.ratio.detectability import OffsetLikelihood, with_offset
 from proda_core.numerics.newton import TOLERANCE, Mode, maximise
 
 _MAX_INTERVAL_STEPS = 40

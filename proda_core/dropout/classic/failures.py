@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from proda_core.dropout.classic import ClassicFit
-from proda_core.dropout.modes import EXACT_FIT
+from proda_core.dropout.classic.model import ClassicFit
+from proda_core.dropout.engine.modes import EXACT_FIT
 from proda_core.reasons import NEVER_SEEN, NO_SCATTER, NOT_CONVERGED, UNDETERMINED
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from proda_core.dropout.cells import Cells
+from proda_core.dropout.engine.cells import Cells
 from proda_core.numerics.linear import Basis
 
 

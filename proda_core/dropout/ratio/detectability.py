@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from proda_core.dropout.likelihood import Likelihood, list_entries
-from proda_core.dropout.probit import log_probit
+from proda_core.dropout.engine.likelihood import Likelihood, list_entries
+from proda_core.dropout.engine.probit import log_probit
 from proda_core.numerics.lazy import lazy
 from proda_core.numerics.linear import Basis
 from proda_core.numerics.newton import Derivatives

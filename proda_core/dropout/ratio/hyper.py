@@ -7,11 +7,11 @@ measurements and the pattern of gaps, and are the same however the design is cod
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from proda_core.dropout.cells import Data
-from proda_core.dropout.held_out import HeldOut
-from proda_core.dropout.hyper import FitOptions, RefinedHyperParameters
-from proda_core.dropout.modes import EXACT_FIT
-from proda_core.dropout.priors import LARGEST_DF, estimate_variance_prior
+from proda_core.dropout.engine.cells import Data
+from proda_core.dropout.engine.hyper import FitOptions, RefinedHyperParameters
+from proda_core.dropout.engine.modes import EXACT_FIT
+from proda_core.dropout.engine.priors import LARGEST_DF, estimate_variance_prior
+from proda_core.dropout.ratio.held_out import HeldOut
 from proda_core.errors import InputError
 from proda_core.progress import Progress, portion
 from proda_core.reasons import NO_VARIATION

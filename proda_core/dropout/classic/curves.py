@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from proda_core.dropout.cells import Cells
-from proda_core.dropout.likelihood import Curves
-from proda_core.dropout.priors import trimmed_mean
-from proda_core.dropout.probit import probit_terms
+from proda_core.dropout.engine.cells import Cells
+from proda_core.dropout.engine.likelihood import Curves
+from proda_core.dropout.engine.priors import trimmed_mean
+from proda_core.dropout.engine.probit import probit_terms
 from proda_core.numerics.blocks import map_blocks, split_rows
 from proda_core.numerics.linear import Basis
 from proda_core.numerics.newton import Derivatives, maximise

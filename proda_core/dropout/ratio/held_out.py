@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, ndtr
 
-from proda_core.dropout.cells import Data, least_squares
-from proda_core.dropout.likelihood import Curves
+from proda_core.dropout.engine.cells import Data, least_squares
+from proda_core.dropout.engine.likelihood import Curves
 from proda_core.numerics.blocks import map_blocks, split_rows
 from proda_core.progress import Progress
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proda_core.dropout.cells import Block, Cells
-from proda_core.dropout.probit import log_probit, probit_terms
+from proda_core.dropout.engine.cells import Block, Cells
+from proda_core.dropout.engine.probit import log_probit, probit_terms
 from proda_core.numerics.lazy import lazy
 from proda_core.numerics.newton import Derivatives
 
