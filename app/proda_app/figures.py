@@ -19,9 +19,9 @@ from proda_app.plots.quality import quality_figures
 from proda_app.plots.style import Figure, group_colors
 from proda_app.plots.volcano import display_names, scatters
 from proda_core.analysis import Hits, Results
-from proda_core.analysis.agreement import compare_methods
-from proda_core.analysis.enrichment import enrich, read_gene_sets
-from proda_core.analysis.mock import run_mock_trial
+from proda_core.analysis.followup.agreement import compare_methods
+from proda_core.analysis.followup.enrichment import enrich, read_gene_sets
+from proda_core.analysis.followup.mock import run_mock_trial
 from proda_core.calibration import estimate_all
 from proda_core.errors import InputError, listing
 

@@ -28,7 +28,7 @@ from proda_core.analysis import (
     Thresholds,
     read_pvalues,
 )
-from proda_core.analysis.enrichment import GeneSets
+from proda_core.analysis.followup.enrichment import GeneSets
 from proda_core.analysis.project import SUFFIX, Project, open_project
 from proda_core.progress import Progress
 from proda_core.tables import SampleMatch, match_samples

@@ -1,8 +1,8 @@
 """A whole analysis: `Settings` → `run` → `Results`."""
 
 from proda_core.analysis.comparisons import Comparison
-from proda_core.analysis.export import results_table, to_tsv, write_results
-from proda_core.analysis.external import ExternalPvalues, read_pvalues
+from proda_core.analysis.followup.export import results_table, to_tsv, write_results
+from proda_core.analysis.followup.external import ExternalPvalues, read_pvalues
 from proda_core.analysis.hits import Hits, is_informative
 from proda_core.analysis.methods import METHODS, Fitted, Method, Option, find_method, resolve_options
 from proda_core.analysis.project import Project, open_project, save_project

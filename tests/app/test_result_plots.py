@@ -16,9 +16,9 @@ from proda_app.plots.volcano import scatters
 from proda_app.steps.hit_table import matching_rows, readable_rows
 from proda_core import analysis
 from proda_core.analysis import ComparisonChoices, DesignChoices, ModelChoices, SampleSheet, Settings
-from proda_core.analysis.agreement import compare_methods
-from proda_core.analysis.enrichment import enrich
-from proda_core.analysis.mock import run_mock_trial
+from proda_core.analysis.followup.agreement import compare_methods
+from proda_core.analysis.followup.enrichment import enrich
+from proda_core.analysis.followup.mock import run_mock_trial
 from tests.shared_data import DATA
 
 mpl.use("agg")

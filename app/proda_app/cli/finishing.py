@@ -7,7 +7,7 @@ from proda_app.cli.terminal import console, progress_bar
 from proda_app.exports.files import FIGURES, PROJECT, REPORT, all_files
 from proda_core import InputError
 from proda_core.analysis import Project, Results, open_project, results_table, to_tsv
-from proda_core.analysis.enrichment import GeneSets, enrich
+from proda_core.analysis.followup.enrichment import GeneSets, enrich
 from proda_core.analysis.provenance import versions_behind
 from proda_core.atomic import write_whole
 from proda_core.errors import listing

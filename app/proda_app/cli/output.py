@@ -7,7 +7,7 @@ from proda_app.cli.terminal import console
 from proda_app.wording import hit_summary, percent
 from proda_core import InputError
 from proda_core.analysis import Results
-from proda_core.analysis.design_review import review_design
+from proda_core.analysis.followup.design_review import review_design
 from proda_core.calibration import Grade, cutoff_warning, diagnose
 from proda_core.preprocess.suspects import find_suspects, pull_down_sign
 

@@ -96,9 +96,9 @@ def run(
     """Analyse TABLE, and write the results, figures, a report, a script and a project."""
     from proda_app.cli import finishing, output
     from proda_core import InputError, analysis
-    from proda_core.analysis.enrichment import read_gene_sets
     from proda_core.analysis.experiment import model_columns
-    from proda_core.analysis.fold_changes import fold_changes, lacks_replicates
+    from proda_core.analysis.followup.enrichment import read_gene_sets
+    from proda_core.analysis.followup.fold_changes import fold_changes, lacks_replicates
     from proda_core.atomic import write_whole
 
     with plain_errors():

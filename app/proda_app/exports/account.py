@@ -7,9 +7,9 @@ import pandas as pd
 from proda_app import wording
 from proda_core import InputError
 from proda_core.analysis import Hits, Option, Reading, Results, resolve_options
-from proda_core.analysis.design_review import review_design
-from proda_core.analysis.enrichment import enrich
-from proda_core.analysis.export import name_of_test
+from proda_core.analysis.followup.design_review import review_design
+from proda_core.analysis.followup.enrichment import enrich
+from proda_core.analysis.followup.export import name_of_test
 from proda_core.analysis.preparation import summary_for
 from proda_core.analysis.project import Project
 from proda_core.analysis.provenance import current_versions, versions_behind

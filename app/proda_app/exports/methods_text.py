@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from proda_app import wording
 from proda_app.exports.account import SUMMARY_NAMES, Outcome
 from proda_core.analysis import Results
-from proda_core.analysis.enrichment import LARGEST_SET, SMALLEST_SET
+from proda_core.analysis.followup.enrichment import LARGEST_SET, SMALLEST_SET
 from proda_core.analysis.preparation import summary_for
 from proda_core.analysis.provenance import PROGRAM, versions_behind
 from proda_core.errors import listing

@@ -15,7 +15,7 @@ from proda_app.exports import account
 from proda_app.exports.account import Outcome
 from proda_core import InputError
 from proda_core.analysis import Results
-from proda_core.analysis.export import SEEN_IN, detections, ranked
+from proda_core.analysis.followup.export import SEEN_IN, detections, ranked
 from proda_core.analysis.project import Project
 from proda_core.progress import Progress, portion
 

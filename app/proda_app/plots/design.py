@@ -9,8 +9,8 @@ from proda_app.plots.heatmap import ticks
 from proda_app.plots.samples import named_bars
 from proda_app.plots.style import Figure
 from proda_core.analysis import Results
-from proda_core.analysis.design_review import batch_gaps, batch_warning
 from proda_core.analysis.experiment import model_columns
+from proda_core.analysis.followup.design_review import batch_gaps, batch_warning
 
 
 def design_figures(results: Results) -> list[Figure]:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from proda_app.plots import style
 from proda_app.plots.heatmap import SEQUENTIAL, heat_map
-from proda_core.analysis.clustering import cluster, scale_to_plane
+from proda_core.analysis.followup.clustering import cluster, scale_to_plane
 
 
 def distance_map(distances: pd.DataFrame, groups: pd.Series) -> hv.Overlay:

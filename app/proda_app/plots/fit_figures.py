@@ -9,7 +9,7 @@ import numpy as np
 from proda_app.plots import distances, dropout, style
 from proda_app.plots.style import Figure
 from proda_core.analysis import Results
-from proda_core.analysis.clustering import misplaced_samples
+from proda_core.analysis.followup.clustering import misplaced_samples
 from proda_core.errors import listing
 
 Pages = dict[str, Callable[[], list[Figure]]]

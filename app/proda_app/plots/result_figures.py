@@ -12,7 +12,7 @@ from proda_app.plots.overlap import upset_plot
 from proda_app.plots.style import Figure
 from proda_app.plots.volcano import display_names, scatters
 from proda_core.analysis import Hits, Results
-from proda_core.analysis.clustering import clustered_hits
+from proda_core.analysis.followup.clustering import clustered_hits
 from proda_core.analysis.methods.protrank import as_groups, linear_values, pairs_for
 from proda_core.design import contrast_sides
 from proda_core.ranks import fold_change_map

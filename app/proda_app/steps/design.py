@@ -14,8 +14,8 @@ from proda_app.steps.design_controls import DesignControls
 from proda_app.steps.pages import Pager, figure_card, message_card
 from proda_core import InputError
 from proda_core.analysis import to_tsv
-from proda_core.analysis.design_review import likely_injections, review_design, spelling_concerns
-from proda_core.analysis.fold_changes import fold_changes, lacks_replicates
+from proda_core.analysis.followup.design_review import likely_injections, review_design, spelling_concerns
+from proda_core.analysis.followup.fold_changes import fold_changes, lacks_replicates
 from proda_core.errors import listing
 
 _MOST_QUESTIONS = 45

@@ -12,7 +12,7 @@ from proda_app.state import Workbench
 from proda_app.steps.pages import figure_card, message_card
 from proda_core import InputError
 from proda_core.analysis import to_tsv
-from proda_core.analysis.enrichment import enrich, read_gene_sets
+from proda_core.analysis.followup.enrichment import enrich, read_gene_sets
 
 
 def gene_set_card(state: Workbench, redraw: Callable[[], None]) -> Any:

@@ -13,8 +13,8 @@ from proda_app.plots.trial import agreement_figure, method_colors, trial_figures
 from proda_app.state import Workbench
 from proda_app.steps.pages import Pager, figure_card, message_card
 from proda_core.analysis import METHODS, Comparison, Fitted, Results, to_tsv
-from proda_core.analysis.agreement import Agreement, compare_methods
-from proda_core.analysis.mock import LEVELS, MockTrial, run_mock_trial
+from proda_core.analysis.followup.agreement import Agreement, compare_methods
+from proda_core.analysis.followup.mock import LEVELS, MockTrial, run_mock_trial
 from proda_core.errors import listing
 from proda_core.progress import Progress, portion
 

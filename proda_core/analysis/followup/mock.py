@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from proda_core.analysis.agreement import adjusted_pvalues, applicable_methods
+from proda_core.analysis.followup.agreement import adjusted_pvalues, applicable_methods
 from proda_core.analysis.methods import METHODS
 from proda_core.analysis.preparation import summary_for
 from proda_core.analysis.settings import DesignChoices, Normalization, SampleSheet, Settings
