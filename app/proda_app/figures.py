@@ -10,13 +10,14 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from proda_app.plots import calibration_figures, result_figures, trial
+from proda_app.plots import calibration_figures, trial
+from proda_app.plots import hits as result_figures
 from proda_app.plots.design import design_figures
+from proda_app.plots.drawing.printing import FORMATS, figure_files
+from proda_app.plots.drawing.style import Figure, group_colors
 from proda_app.plots.feature import has_peptides, peptide_plot
-from proda_app.plots.fit_figures import fit_pages
-from proda_app.plots.printing import FORMATS, figure_files
+from proda_app.plots.fit import fit_pages
 from proda_app.plots.quality import quality_figures
-from proda_app.plots.style import Figure, group_colors
 from proda_app.plots.volcano import display_names, scatters
 from proda_core.analysis import Hits, Results
 from proda_core.analysis.followup.agreement import compare_methods

@@ -17,8 +17,8 @@ from proda_app.serving.access import Token
 from proda_app.serving.gate import Gate, Hosts
 from proda_app.serving.server import LOOPBACK
 from proda_app.serving.wizard_app import WizardApp
-from proda_app.state import Workbench
 from proda_app.wizard import create_page
+from proda_app.workbench.state import Workbench
 from proda_core import InputError, Table
 from proda_core.analysis import DesignChoices, Results, SampleSheet, Settings, results_table
 from proda_core.tables import read_table, table_from_frame

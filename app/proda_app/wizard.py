@@ -11,16 +11,16 @@ from bokeh.themes import Theme
 from panel.io.state import set_curdoc
 from panel.util import edit_readonly
 
-from proda_app import text, widgets
 from proda_app.assets_folder import ASSETS
-from proda_app.autosave import keep_saved
-from proda_app.delivery import send_every_change
-from proda_app.header import Header
-from proda_app.state import CALIBRATE, DESIGN, IMPORT, STEP_NAMES, Workbench
+from proda_app.page import text, widgets
+from proda_app.page.delivery import send_every_change
+from proda_app.page.header import Header
+from proda_app.page.pager import message_card
+from proda_app.page.work_panel import WorkPanel
 from proda_app.steps import STEPS
-from proda_app.steps.pages import message_card
-from proda_app.visits import VISITS, Tokens, tokens_of_request
-from proda_app.work_panel import WorkPanel
+from proda_app.workbench.autosave import keep_saved
+from proda_app.workbench.state import CALIBRATE, DESIGN, IMPORT, STEP_NAMES, Workbench
+from proda_app.workbench.visits import VISITS, Tokens, tokens_of_request
 
 _THEME = {
     "palette": {"primary": {"main": "#14507a"}, "background": {"default": "#f4f6f8"}},

@@ -41,7 +41,7 @@ def serve(
         shown = socket.gethostname() if host in ("", "0.0.0.0", "::") else host
 
     def ready() -> None:
-        from proda_app.visits import VISITS
+        from proda_app.workbench.visits import VISITS
 
         VISITS.patience = keep_minutes * 60
         print(f"proDA Workbench is serving at {server.url(shown)}\nPress Ctrl+C to stop it.", flush=True)

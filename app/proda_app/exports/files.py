@@ -61,7 +61,7 @@ def _drawn(
     # The plotting libraries take seconds to import, which a run without figures should not pay.
     from proda_app.exports.gallery import gallery
     from proda_app.exports.report import report
-    from proda_app.plots.printing import FORMATS
+    from proda_app.plots.drawing.printing import FORMATS
 
     figures = gallery(project.results, outcomes, FORMATS, progress=progress)
     if with_report:

@@ -7,12 +7,12 @@ from functools import partial
 
 from proda_app.exports.account import Outcome
 from proda_app.plots import calibration_figures as calibration
-from proda_app.plots import result_figures as found
+from proda_app.plots import hits as found
 from proda_app.plots.design import design_figures
-from proda_app.plots.fit_figures import fit_pages
-from proda_app.plots.printing import figure_files
+from proda_app.plots.drawing.printing import figure_files
+from proda_app.plots.drawing.style import Figure, group_colors
+from proda_app.plots.fit import fit_pages
 from proda_app.plots.quality import quality_figures
-from proda_app.plots.style import Figure, group_colors
 from proda_app.plots.volcano import scatters
 from proda_core.analysis import Results
 from proda_core.progress import Progress, portion

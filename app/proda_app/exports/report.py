@@ -14,7 +14,7 @@ from proda_app.exports import account, gallery
 from proda_app.exports.account import Outcome
 from proda_app.exports.gallery import Printed
 from proda_app.exports.methods_text import methods_text
-from proda_app.plots.style import group_colors
+from proda_app.plots.drawing.style import group_colors
 from proda_app.plots.volcano import display_names
 from proda_core.analysis import Results
 from proda_core.analysis.followup.design_review import review_design

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from proda_app.plots import style
+from proda_app.plots.drawing import style
 from proda_core.calibration import ESTIMATOR_NAMES, CalibrationCurve, Pi0Estimate, null_line
 
 _X_LABEL, _Y_LABEL = "1 − p-value", "Cumulative share"

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from proda_app.plots import calibration as plots
-from proda_app.plots.style import Figure
+from proda_app.plots.drawing.style import Figure
 from proda_core.analysis import Hits, Results, is_informative
 from proda_core.calibration import CalibrationCurve, Pi0Estimate, calibration_curve
 

@@ -4,10 +4,10 @@ import holoviews as hv
 import numpy as np
 import pandas as pd
 
-from proda_app.plots import style
-from proda_app.plots.heatmap import ticks
-from proda_app.plots.samples import named_bars
-from proda_app.plots.style import Figure
+from proda_app.plots.drawing import style
+from proda_app.plots.drawing.heatmap import ticks
+from proda_app.plots.drawing.samples import named_bars
+from proda_app.plots.drawing.style import Figure
 from proda_core.analysis import Results
 from proda_core.analysis.experiment import model_columns
 from proda_core.analysis.followup.design_review import batch_gaps, batch_warning

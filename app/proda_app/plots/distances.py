@@ -4,8 +4,8 @@ import holoviews as hv
 import numpy as np
 import pandas as pd
 
-from proda_app.plots import style
-from proda_app.plots.heatmap import SEQUENTIAL, heat_map
+from proda_app.plots.drawing import style
+from proda_app.plots.drawing.heatmap import SEQUENTIAL, heat_map
 from proda_core.analysis.followup.clustering import cluster, scale_to_plane
 
 

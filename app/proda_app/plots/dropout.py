@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from proda_app.plots import style
+from proda_app.plots.drawing import style
 from proda_core import dropout_probability
 
 _MOST_CURVES = 100

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from proda_app.plots import style
-from proda_app.plots.heatmap import heat_map, ticks
+from proda_app.plots.drawing import style
+from proda_app.plots.drawing.heatmap import heat_map, ticks
 from proda_core.analysis import Results
 from proda_core.preprocess.peptides import protein_of_peptides
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from proda_app.plots import samples, style
-from proda_app.plots.heatmap import heat_map
-from proda_app.plots.style import Figure
+from proda_app.plots.drawing import samples, style
+from proda_app.plots.drawing.heatmap import heat_map
+from proda_app.plots.drawing.style import Figure
 from proda_core.analysis import Results
 from proda_core.preprocess import quality
 

@@ -4,9 +4,9 @@ import holoviews as hv
 import pandas as pd
 
 from proda_app import wording
-from proda_app.plots import style
-from proda_app.plots.overlap import upset_plot
-from proda_app.plots.style import Figure
+from proda_app.plots.drawing import style
+from proda_app.plots.drawing.overlap import upset_plot
+from proda_app.plots.drawing.style import Figure
 from proda_core.analysis import METHODS
 from proda_core.analysis.followup.agreement import Agreement
 from proda_core.analysis.followup.mock import LEVELS, MockTrial

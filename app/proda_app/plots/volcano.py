@@ -9,8 +9,8 @@ import holoviews as hv
 import numpy as np
 import pandas as pd
 
-from proda_app.plots import style
-from proda_app.plots.point_names import name_points
+from proda_app.plots.drawing import style
+from proda_app.plots.drawing.point_names import name_points
 from proda_core.analysis import Hits
 
 _MOST_NAMES, _MOST_PRINTED_NAMES = 10, 30

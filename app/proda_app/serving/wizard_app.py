@@ -14,8 +14,8 @@ from tornado.ioloop import IOLoop
 
 from proda_app.assets_folder import ASSETS
 from proda_app.serving.quit_button import QuitButton
-from proda_app.visits import VISITS
 from proda_app.wizard import create_page
+from proda_app.workbench.visits import VISITS
 
 # After a slow first load, Bokeh would discard the page and rebuild it with links to a CDN.
 _UNUSED_PAGE_SECONDS = 120

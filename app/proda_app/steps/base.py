@@ -4,7 +4,7 @@ from typing import Any
 
 import panel as pn
 
-from proda_app.state import Workbench
+from proda_app.workbench.state import Workbench
 from proda_core.analysis import Results
 
 

@@ -6,11 +6,12 @@ from typing import Any
 
 import panel as pn
 
-from proda_app import text, widgets, wording
+from proda_app import wording
+from proda_app.page import text, widgets
+from proda_app.page.pager import Pager, figure_card
+from proda_app.plots.drawing.style import Figure, group_colors
 from proda_app.plots.quality import quality_pages
-from proda_app.plots.style import Figure, group_colors
 from proda_app.steps.base import Step
-from proda_app.steps.pages import Pager, figure_card
 from proda_core.analysis.preparation import summary_for
 from proda_core.errors import listing
 from proda_core.preprocess.suspects import find_suspects, pull_down_sign

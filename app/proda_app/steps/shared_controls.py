@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from proda_app import widgets
-from proda_app.state import Workbench
+from proda_app.page import widgets
 from proda_app.wording import percent
+from proda_app.workbench.state import Workbench
 
 
 def comparison_menu(state: Workbench) -> Any:

@@ -1,0 +1,81 @@
+"""Files to the visitor's browser. They are made off the event loop, at the click, so they are never stale."""
+
+import asyncio
+import base64
+import logging
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, ClassVar
+
+import panel as pn
+import param
+from panel.custom import JSComponent
+
+from proda_app.assets_folder import ASSETS
+from proda_app.exports.gallery import file_name
+from proda_app.plots.drawing.printing import FORMATS, figure_files
+
+_PIECE = 3 * 2**20
+_PRESS = ThreadPoolExecutor(1)  # figures are drawn one at a time, and their queue should hold up nothing else
+_log = logging.getLogger(__name__)
+
+
+class Courier(JSComponent):
+    """Hands a file to the browser. It shows nothing."""
+
+    _esm = (ASSETS / "downloads.js").read_text(encoding="utf-8")
+
+    async def deliver(self, name: str, content: bytes) -> None:
+        for start in range(0, max(len(content), 1), _PIECE):
+            piece = base64.b64encode(content[start : start + _PIECE]).decode()
+            self._send_msg({"name": name, "piece": piece, "last": start + _PIECE >= len(content)})
+            await asyncio.sleep(0)
+
+
+class FigureMenu(Courier):
+    formats = param.List(list(FORMATS))
+
+    _stylesheets: ClassVar = [(ASSETS / "downloads.css").read_text(encoding="utf-8")]
+
+
+class Chart(pn.Column):
+    """A plot, with a menu in its corner that downloads it as it is shown. `title` names the file.
+
+    `current` gives the plot as it stands, for one whose data are changed in place.
+    """
+
+    def __init__(self, plot: Any = None, title: str = "", current: Callable[[], Any] | None = None) -> None:
+        self._current = current
+        self._pane = pn.pane.HoloViews(
+            plot, backend="bokeh", linked_axes=False, sizing_mode="stretch_both", min_height=130, margin=0
+        )
+        corner = {"position": "absolute", "right": "-6px", "bottom": "-6px", "z-index": "2"}
+        self._menu, self._title = FigureMenu(margin=0, styles=corner), title
+        self._menu.on_msg(self._download)
+        super().__init__(
+            self._pane,
+            self._menu,
+            sizing_mode="stretch_both",
+            min_height=130,
+            margin=(6, 0, 0, 0),
+            styles={"position": "relative"},
+        )
+
+    @property
+    def object(self) -> Any:
+        return self._pane.object
+
+    @object.setter
+    def object(self, plot: Any) -> None:
+        self._pane.object = plot
+
+    async def _download(self, event: Any) -> None:
+        try:
+            kind = FORMATS[FORMATS.index(event.data)]
+            frame = self._current() if self._current else self.object
+            files = await asyncio.get_running_loop().run_in_executor(_PRESS, figure_files, frame, [kind])
+        except Exception:
+            _log.exception("A figure could not be drawn")
+            self._menu._send_msg({"problem": "This figure could not be drawn. Please report it."})
+        else:
+            await self._menu.deliver(f"{file_name(frame.label or self._title)}.{kind}", files[kind])

@@ -1,0 +1,155 @@
+"""The header's buttons: New, Open, Save and Export."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import panel as pn
+import panel_material_ui as mui
+
+from proda_app import wording
+from proda_app.exports import files
+from proda_app.exports.script import script
+from proda_app.exports.workbook import workbook
+from proda_app.page import text, widgets
+from proda_app.page.downloads import Courier
+from proda_app.workbench.jobs import Job, Status
+from proda_app.workbench.state import IMPORT, NORMALISE, TEST, Workbench
+from proda_core.analysis import results_table, to_tsv
+from proda_core.analysis.project import SUFFIX, Project, project_bytes
+from proda_core.progress import Progress
+
+_Make = Callable[[Project, Progress], bytes]
+
+
+class _Export(NamedTuple):
+    file: str
+    make: _Make
+    needs: int = TEST
+
+
+EXPORTS = {
+    "Results for Excel": _Export(files.WORKBOOK, lambda project, report: workbook(project, None, report)),
+    "Results as TSV": _Export(files.RESULTS, lambda project, _: to_tsv(results_table(project.results))),
+    "Report (HTML)": _Export(files.REPORT, files.report_file),
+    "All figures (SVG, PDF, PNG)": _Export(
+        "figures.zip", lambda project, report: files.zipped(files.figure_files(project, report)), NORMALISE
+    ),
+    "Python script": _Export(
+        files.SCRIPT, lambda project, _: script(project.results, project.results.table.source)
+    ),
+    "Everything (zip)": _Export(
+        "analysis.zip", lambda project, report: files.zipped(files.all_files(project, report))
+    ),
+}
+_BUTTON = {
+    "color": "white",
+    "minWidth": 0,
+    "padding": "6px 9px",
+    "whiteSpace": "nowrap",
+    "& .MuiButton-startIcon": {"display": "none"},
+    "& .MuiButton-endIcon": {"marginLeft": 0},
+    "&:hover": {"background": "#2a6690"},
+    "&.Mui-disabled": {"color": "#7fa3bd"},
+}
+_LOOK: dict[str, Any] = {"variant": "text", "sx": _BUTTON, "margin": 0, "align": "center"}
+_NOTE = {
+    "position": "fixed",
+    "top": "72px",
+    "right": "20px",
+    "z-index": "1000",
+    "box-shadow": "0 4px 18px #0004",
+}
+
+
+class Header:
+    """`buttons` go into the header, and `extras` anywhere on the page."""
+
+    def __init__(self, state: Workbench) -> None:
+        self._state, self._courier = state, Courier(margin=0)
+        self._job: Job[bytes] | None = None
+        self._new = widgets.button("New analysis", self._ask, **_LOOK)
+        opener = widgets.upload(state, "Open", self._open, sizing_mode=None, **_LOOK)
+        self._save = widgets.button("Save", self._save_project, **_LOOK)
+        self._export = mui.MenuButton(label="Export", **_LOOK)
+        self._export.on_click(self._export_chosen)  # type: ignore[arg-type]  # it passes the item
+        self.buttons = pn.Row(
+            self._new, opener, self._save, self._export, margin=0, align="center", styles={"flex": "none"}
+        )
+        self.switched = self._new, self._save, self._export
+        self._note = pn.Column(pn.Spacer(), margin=0, styles=_NOTE)  # Bokeh warns of an empty column
+        self.extras = [self._note, self._courier]
+
+    def refresh(self) -> None:
+        state = self._state
+        self._new.disabled = not (state.results or state.external or state.attempt)
+        self._save.disabled = state.results is None
+        items = [{"label": label} for label, export in EXPORTS.items() if state.is_done(export.needs)]
+        self._export.param.update(disabled=not items, items=items or self._export.items)
+
+    def _show(self, *parts: Any) -> None:
+        self._note[:] = (
+            [widgets.card(*parts, fill=False, sizing_mode=None, width=380)] if parts else [pn.Spacer()]
+        )
+
+    async def _ask(self) -> None:
+        async def start() -> None:
+            await self._close()
+            self._state.start_afresh()
+
+        await self._close()
+        self._show(
+            text.pane(
+                text.heading("Start a new analysis?"), text.hint("This one closes. Save it first to keep it.")
+            ),
+            widgets.toolbar(
+                widgets.button("Start afresh", start),
+                widgets.button("Keep working", self._close, variant="text"),
+                margin=(10, 0, 0, 0),
+            ),
+        )
+
+    def cancel(self) -> None:
+        if self._job is not None:
+            self._job.cancel()
+            self._job = None
+
+    async def _close(self) -> None:
+        self.cancel()
+        self._show()
+
+    async def _open(self, path: Path) -> None:
+        """A project, or a table of data."""
+        if path.suffix.lower() != SUFFIX:
+            await self._state.go(IMPORT)
+        await self._state.open_table(path)
+
+    async def _save_project(self) -> None:
+        if (results := self._state.results) is not None:
+            name = Path(results.table.source).name.partition(".")[0] or "analysis"
+            await self._download(name + SUFFIX, lambda project, _: project_bytes(project))
+
+    def _export_chosen(self, item: dict[str, Any]) -> None:
+        export = EXPORTS[item["label"]]
+        if self._state.is_done(export.needs):
+            pn.state.execute(partial(self._download, export.file, export.make))
+
+    async def _download(self, name: str, make: _Make) -> None:
+        """As a job of its own, so that a fit can go on beside it."""
+        project, words = self._state.project, text.pane()
+        assert project is not None
+        bar = mui.LinearProgress(value=0, variant="determinate", sizing_mode="stretch_width", margin=(10, 0))
+
+        def show(status: Status) -> None:
+            if not words.object:
+                self._show(words, bar, widgets.button("Cancel the export", self._close, variant="outlined"))
+            words.object = text.heading(f"Making {name}…") + text.hint(wording.time_left(status.seconds_left))
+            bar.value = round(100 * status.share)
+
+        await self._close()
+        job = self._job = Job(partial(make, project))
+        with self._state.reporting(clear=False):
+            await self._courier.deliver(name, await job.run(show))
+        if self._job is job:
+            await self._close()

@@ -1,0 +1,139 @@
+"""A plot as a file for a paper: SVG, PDF or PNG, through matplotlib."""
+
+import logging
+import re
+import threading
+import warnings
+from collections.abc import Iterable
+from functools import cache
+from io import BytesIO
+from typing import Any
+
+import holoviews as hv
+import matplotlib as mpl
+import numpy as np
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import PathCollection
+from matplotlib.figure import Figure
+
+from proda_app.plots.drawing import style
+from proda_app.plots.drawing.point_names import spread_names
+
+FORMATS = ("svg", "pdf", "png")
+_WIDTH, _HEIGHT, _PER_NAME = 2.9, 2.4, 0.125  # inches: with its labels, a plot fills a column of a journal
+_DPI = 300
+_MOST_VECTOR_POINTS = 20_000  # a drawing program stalls on more
+_FONTS = ("Arial", "Helvetica", "Liberation Sans")
+_ASIAN_FONTS = ("Noto Sans CJK JP", "Arial Unicode MS", "Microsoft YaHei", "WenQuanYi Zen Hei")
+_SAVING: dict[str, dict[str, Any]] = {
+    "svg": {"metadata": {"Date": None}},
+    "pdf": {"metadata": {"CreationDate": None}},
+    "png": {},
+}
+_LOCK = threading.Lock()  # matplotlib's settings and fonts belong to the whole process
+
+logging.getLogger("fontTools").setLevel(logging.ERROR)  # it remarks on each table that it leaves out of a PDF
+warnings.filterwarnings("ignore", "Glyph .* missing from")  # an SVG has the letter all the same
+
+
+@cache
+def _settings() -> dict[Any, Any]:
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    fonts = [name for name in _FONTS if name in installed][:1]
+    return {
+        "font.family": [*fonts, "DejaVu Sans", *[name for name in _ASIAN_FONTS if name in installed][:1]],
+        "font.size": 8,
+        "axes.labelsize": 8,
+        "axes.linewidth": 0.6,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "legend.fontsize": 7,
+        "xtick.labelsize": 7,
+        "ytick.labelsize": 7,
+        "text.parse_math": False,
+        "text.usetex": False,
+        "svg.fonttype": "none",  # text stays text
+        "pdf.fonttype": 42,
+        "svg.hashsalt": "proda",  # the same figure gives the same bytes
+    }
+
+
+def figure_files(plot: Any, formats: Iterable[str] = FORMATS) -> dict[str, bytes]:
+    """The content of a file in each of `formats`. It takes a moment, so keep it off the event loop."""
+    with _LOCK, mpl.rc_context(_settings()):
+        figure, files = _draw(plot), {}
+        box = figure.get_tightbbox().padded(0.04)
+        for kind in formats:
+            stream = BytesIO()
+            figure.savefig(stream, format=kind, dpi=_DPI, bbox_inches=box, **_SAVING[kind])
+            files[kind] = stream.getvalue()
+        if "svg" in files:  # for a computer that has none of our fonts
+            files["svg"] = re.sub(rb"(font-family: [^;\"]+)", rb"\1, Arial, sans-serif", files["svg"])
+        return files
+
+
+def _draw(plot: Any) -> Figure:
+    # A figure of our own, since pyplot would keep it for ever and may want a window for it.
+    figure = Figure()
+    FigureCanvasAgg(figure)
+    axes = figure.add_axes((0, 0, 1, 1))
+    hv.Store.renderers["matplotlib"].get_plot(plot, fig=figure, axis=axes)
+    axes.set_aspect("auto")
+    axes.set_position((0, 0, 1, 1))
+    figure.set_size_inches(*_size(axes))
+    if plot.label:  # what a plot of one protein shows. Other plots are explained by their axes.
+        axes.set_title(plot.label, size=8, weight="bold")
+    axes.tick_params(length=2.5, width=0.6, pad=2)
+    for label in axes.get_xticklabels():
+        if 0 < label.get_rotation() < 90:
+            label.set(horizontalalignment="right", rotation_mode="anchor")
+    for points in axes.collections:
+        points.set_rasterized(len(np.asarray(points.get_offsets())) > _MOST_VECTOR_POINTS)
+    _colour_bar(figure, axes)
+    _legend_outside(axes)
+    spread_names(axes)
+    return figure
+
+
+def _size(axes: Axes) -> tuple[float, float]:
+    """Room for every name on the axes."""
+    for axis in axes.xaxis, axes.yaxis:
+        if not any(label.get_text() for label in axis.get_ticklabels()):
+            axis.set_ticks([])
+    across, down = len(axes.get_xticks()), len(axes.get_yticks())
+    upright = [label.get_text() for label in axes.get_xticklabels() if not label.get_rotation()]
+    needed = 0.06 * across * max(map(len, upright), default=0)
+    above_cells = 1.25 if axes.images else 1
+    return max(_WIDTH, 1.15 * _PER_NAME * across, needed), max(_HEIGHT, _PER_NAME * above_cells * down)
+
+
+def _colour_bar(figure: Figure, axes: Axes) -> None:
+    for image in axes.images:
+        width, height = figure.get_size_inches()
+        place = axes.inset_axes((1 + 0.1 / width, 0, 0.09 / width, 1.5 / height))
+        bar = figure.colorbar(image, cax=place, label=image.get_label())
+        bar.outline.set_linewidth(0.4)
+        place.tick_params(length=2, width=0.4)
+        axes.spines[:].set_visible(False)
+        axes.tick_params(length=0)
+
+
+def _legend_outside(axes: Axes) -> None:
+    """Wherever it stood inside, it would hide somebody's data."""
+    if (old := axes.get_legend()) is None:
+        return
+    handles, labels = old.legend_handles, [text.get_text() for text in old.get_texts()]
+    look: dict[str, Any] = {"frameon": False, "borderaxespad": 0.2, "handlelength": 1.4, "handletextpad": 0.4}
+    if len(labels) > 4:
+        look |= {"loc": "upper left", "bbox_to_anchor": (1.02, 1), "ncols": 1 + len(labels) // 18}
+    else:
+        longest = max(map(len, labels), default=0)
+        columns = 4 if longest <= 10 else 2 if longest <= 28 else 1
+        look |= {"loc": "lower left", "bbox_to_anchor": (0, 1.01), "ncols": columns, "columnspacing": 1}
+    for key in axes.legend(
+        [handle for handle in handles if handle], labels, labelcolor=style.INK, **look
+    ).legend_handles:
+        if isinstance(key, PathCollection):  # the smallest dots could not be told apart
+            key.set(sizes=[16], alpha=1)

@@ -1,0 +1,1 @@
+"""The Calibrate step: `step`, with its pages of plots and the `trial` of the methods."""

@@ -1,0 +1,190 @@
+"""Calibrate: can the p-values be trusted, and which correction suits them?"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import panel as pn
+import panel_material_ui as mui
+
+from proda_app import wording
+from proda_app.page import text, widgets
+from proda_app.page.pager import Pager, message_card
+from proda_app.plots.calibration_figures import Evidence, fold_changes_of
+from proda_app.steps import shared_controls
+from proda_app.steps.base import Step
+from proda_app.steps.calibrate.trial import TrialPanel
+from proda_app.steps.calibrate.views import VIEWS
+from proda_app.workbench.state import TEST
+from proda_core import InputError
+from proda_core.analysis import Hits, to_tsv
+from proda_core.calibration import CORRECTION_NAMES, Verdict, cutoff_warning, diagnose, estimate_all
+
+_BY_HAND = "by hand"
+_CORRECTIONS = CORRECTION_NAMES | {"BH": "Benjamini-Hochberg (default)", _BY_HAND: "π0 set by hand"}
+_TONES: tuple[text.Tone, ...] = ("good", "warning", "error")
+
+
+class CalibrateStep(Step):
+    title = "Check the p-values"
+    purpose = (
+        "The FDR is only right if unchanged proteins have evenly spread p-values. Their share is called π0."
+    )
+    needs_result = False
+
+    def build(self) -> None:
+        self._note = text.pane(margin=(4, 0))
+        self._verdict = text.pane()
+        self._advice = widgets.button("", self._follow_advice, align="center", width=190)
+        self._pager, self._trial = Pager(self.state), TrialPanel(self.state)
+        self._judgement = pn.Row(
+            self._verdict,
+            self._advice,
+            sizing_mode="stretch_width",
+            margin=0,
+            styles={"gap": "12px", "flex": "none"},
+        )
+
+    def refresh(self) -> None:
+        state, hits = self.state, self.state.calibrated
+        source = state.external and (id(state.external.table), state.external.column)
+        if self.changed("layout", source, hits is None):
+            self.controls[:] = self._controls(hits) if hits else []
+            parts = [self._pager.switch, self._judgement, self._pager.body]
+            self.content[:] = parts if hits else [self._invitation()]
+        if hits is None:
+            return
+        self._show_correction(hits)
+        if self.changed("plots", hits):
+            try:
+                self._judge(hits)
+            except InputError as error:
+                self._verdict.object = text.banner("warning", str(error), lead="No verdict.")
+                self._advice.visible = False
+                self._pager.offer({})
+
+    def _judge(self, hits: Hits) -> None:
+        pvalues = hits.informative["pval"]
+        if self.changed("estimates", pvalues.to_numpy().tobytes()):
+            self._estimates = estimate_all(pvalues)
+        self._show_verdict(diagnose(pvalues, pi0=hits.pi0, estimates=self._estimates), hits)
+        fold_changes = fold_changes_of(self.results) if self.state.external is None else {}
+        evidence = Evidence(hits, self._estimates, fold_changes)
+        pages = {name: partial(self._page, view, evidence) for name, view in VIEWS.items()}
+        if not any(changes.notna().any() for changes in fold_changes.values()):
+            del pages["Fold changes"]
+        if self.state.external is None:
+            pages["Which method to trust?"] = partial(self._page, None, evidence)
+        self._pager.offer(pages)
+
+    def _page(self, view: Callable[[Evidence], list[Any]] | None, evidence: Evidence) -> list[Any]:
+        self._judgement.visible = view is not None
+        if view is not None:
+            return view(evidence)
+        self._trial.refresh()
+        return [self._trial.layout]
+
+    def _controls(self, hits: Hits) -> list[Any]:
+        state, external, thresholds = self.state, self.state.external, hits.thresholds
+        self._correction = widgets.select("Correction", _CORRECTIONS, "BH", self._choose_correction)
+        self._pi0 = widgets.number(
+            "π0", 1.0, lambda pi0: state.change_calibration(correction=pi0), start=0.01, end=1.0, step=0.05
+        )
+        shared = [
+            self._correction,
+            self._pi0,
+            shared_controls.fdr_menu(thresholds.fdr, lambda fdr: state.change_calibration(fdr=fdr)),
+        ]
+        if external is None:
+            cutoff = shared_controls.cutoff_field(
+                thresholds.cutoff, lambda size: state.change_calibration(cutoff=size)
+            )
+            other = widgets.folded("P-values from another tool", *self._external_inputs())
+            return [shared_controls.comparison_menu(state), *shared, cutoff, self._note, other]
+
+        async def choose_column(column: str) -> None:
+            state.external = replace(state.external or external, column=column)
+
+        async def leave() -> None:
+            state.external = None
+
+        return [
+            widgets.select(
+                "Column of p-values",
+                {name: name for name in external.pvalues},
+                external.column,
+                choose_column,
+                external.source,
+            ),
+            *([text.pane(text.banner("warning", external.notice))] if external.notice else []),
+            *shared,
+            self._note,
+            widgets.download(
+                "Download adjusted p-values",
+                "adjusted_pvalues.tsv",
+                lambda: to_tsv((state.external or external).adjusted_table()),
+                **widgets.FIELD,
+            ),
+            widgets.button(
+                "Back to my analysis" if state.is_done(TEST) else "Use other p-values",
+                leave,
+                variant="text",
+                **widgets.FIELD,
+            ),
+        ]
+
+    def _external_inputs(self) -> list[Any]:
+        state = self.state
+        pasted = mui.TextAreaInput(label="Or paste them, one per line", rows=4, **widgets.FIELD)
+
+        async def use_pasted() -> None:
+            await state.open_pvalues(
+                state.store_upload("Pasted p-values", (pasted.value_input or "").encode())
+            )
+
+        return [
+            widgets.upload(state, "Choose a table with p-values", state.open_pvalues),
+            pasted,
+            widgets.button("Check the pasted p-values", use_pasted, **widgets.FIELD),
+        ]
+
+    def _invitation(self) -> Any:
+        own = "Your own analysis appears here once the Test step is done. " if self.state.results else ""
+        words = f"{own}Give the unadjusted p-values of all the tests, not only of the hits."
+        return message_card("Check p-values from another tool", words, *self._external_inputs())
+
+    async def _choose_correction(self, key: str) -> None:
+        await self.state.change_calibration(
+            correction=float(self._pi0.value or 1) if key == _BY_HAND else key
+        )
+
+    async def _follow_advice(self) -> None:
+        await self.state.change_calibration(correction=self._advised)
+
+    def _show_correction(self, hits: Hits) -> None:
+        correction = hits.thresholds.correction
+        by_hand = not isinstance(correction, str)
+        widgets.show(self._correction, value=_BY_HAND if by_hand else correction)
+        widgets.show(self._pi0, visible=by_hand, value=hits.pi0 if by_hand else max(round(hits.pi0, 2), 0.01))
+        below = " An adjusted p-value can then be smaller than the raw one." if hits.pi0 < 1 else ""
+        lead = f"{wording.count(hits.n_hits, 'hit')} of {hits.n_tested:,}"
+        self._note.object = text.banner("info", f"with {hits.correction}.{below}", lead=lead)
+        if unseen := hits.n_tested - len(hits.informative):
+            self._note.object += text.hint(f"The plots and π0 leave out {unseen:,} seen in neither group.")
+
+    def _show_verdict(self, verdict: Verdict, hits: Hits) -> None:
+        self._advised = verdict.advice
+        followed = hits.thresholds.correction == verdict.advice
+        reasons = [finding.reason for finding in verdict.findings]
+        advice = f"Advice: {verdict.advice_words}" + (", as is done now." if followed else ".")
+        if hits.thresholds.correction == "BH" and verdict.advice == "largest":
+            advice += " The default, which takes π0 as 1, is the safest of all."
+        self._verdict.object = text.banner(
+            _TONES[verdict.grade], *reasons, advice, lead=f"{verdict.grade.words}."
+        )
+        if warning := cutoff_warning(hits.removed_share):
+            self._verdict.object += text.banner("warning", warning)
+        self._advice.param.update(
+            label="Advice applied" if followed else "Apply the advice", disabled=followed, visible=True
+        )

@@ -1,0 +1,1 @@
+"""The Design step: `step`, with `controls` for the roles and `cards` for samples and comparisons."""

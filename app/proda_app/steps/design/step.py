@@ -1,0 +1,145 @@
+"""Design: which sample belongs to which group, and what to compare."""
+
+from typing import Any
+
+import panel as pn
+
+from proda_app import wording
+from proda_app.page import text, widgets
+from proda_app.page.pager import Pager, figure_card, message_card
+from proda_app.plots.design import design_figures
+from proda_app.plots.drawing.style import group_colors
+from proda_app.steps.base import Step
+from proda_app.steps.design.cards import SampleEditor, comparison_builder
+from proda_app.steps.design.controls import DesignControls
+from proda_app.workbench.state import DESIGN
+from proda_core import InputError
+from proda_core.analysis import to_tsv
+from proda_core.analysis.followup.design_review import likely_injections, review_design, spelling_concerns
+from proda_core.analysis.followup.fold_changes import fold_changes, lacks_replicates
+from proda_core.errors import listing
+
+_MOST_QUESTIONS = 45
+
+
+class DesignStep(Step):
+    title = "Check the groups"
+    purpose = "Samples in one group are replicates. The groups start as a guess, so check each one."
+    needs_result = False
+
+    def build(self) -> None:
+        self._menus, self._editor = DesignControls(self.state), SampleEditor(self.state)
+        self._pager, self._kept = Pager(self.state), widgets.Controls()
+        self._check, self._plan = text.pane(), text.pane()
+        self._plan_card = widgets.card(self._plan, scroll="y-auto")
+        self._offers = pn.Column(sizing_mode="stretch_width", margin=0, styles={"gap": "6px", "flex": "none"})
+        self._switch = widgets.toolbar(self._pager.switch)
+        self.content[:] = [self._check, self._offers, self._switch, self._pager.body]
+
+    def refresh_controls(self) -> None:
+        widgets.fill(self.controls, *self._menus.parts())
+
+    def refresh(self) -> None:
+        if not self.changed("content", self.results, bool(self.state.error)):
+            return
+        self._editor.refresh()
+        self._check.object = verdict = self._verdict()
+        self._check.visible = bool(verdict)
+        widgets.fill(self._offers, *self._unmatched(), *self._injections(), *self._without_replicates())
+        self._offers.visible = bool(len(self._offers))
+        self._plan.object = self._plan_in_words()
+        self._pager.offer(
+            {
+                "Samples": lambda: [self._editor.card, self._plan_card],
+                "Picture": self._pictures,
+                "Build a comparison": lambda: [comparison_builder(self.state), self._plan_card],
+            }
+        )
+
+    def _pictures(self) -> list[Any]:
+        try:
+            return [figure_card(figure) for figure in design_figures(self.results)]
+        except InputError as error:
+            return [message_card("No picture yet", str(error))]
+
+    def _verdict(self) -> str:
+        results = self.results
+        if not self.state.is_done(DESIGN) or not results.has("runs"):
+            concerns = spelling_concerns(results, [results.settings.design.group_column or ""])
+            return text.banner("warning", *concerns) if concerns else ""
+        review = review_design(results)
+        if review.concerns:
+            return text.banner(
+                "warning", review.summary, *review.concerns, lead="It can be fitted, but check this."
+            )
+        return text.banner("good", review.summary, lead="Ready to fit.")
+
+    def _plan_in_words(self) -> str:
+        results, match = self.results, self.state.sheet_match
+        sizes = results.groups[results.groups != ""].value_counts(sort=False)
+        colors = group_colors(results.groups)
+        chips = {f"{name}: {wording.count(n, 'sample')}": colors[name] for name, n in sizes.items()}
+        plan = [text.heading("Groups"), text.chips(chips) or "None yet.", "<br>"]
+        if self.state.is_done(DESIGN):
+            questions = [comparison.question for comparison in results.comparisons]
+            if len(questions) > _MOST_QUESTIONS:
+                questions[_MOST_QUESTIONS:] = [f"and {len(questions) - _MOST_QUESTIONS} more"]
+            plan += ["<br>", text.heading("Questions to be answered"), text.bullets(questions)]
+        if left_out := results.settings.normalization.left_out:
+            plan += [
+                "<br>",
+                text.hint(f"Left out: {listing(left_out)}. The Normalise step brings them back."),
+            ]
+        if match and (notes := [*match.warnings, *wording.sheet_notices(match)]):
+            plan += ["<br>", text.heading("When the sheet was loaded"), text.bullets(notes)]
+        return "".join(plan)
+
+    def _unmatched(self) -> list[Any]:
+        match, groups = self.state.sheet_match, self.results.run_groups
+        missing = [name for name in match.missing_from_sheet if groups.get(name) == ""] if match else []
+        if not match or not missing:
+            return []
+        words = (
+            f"Only in the data: {listing(missing)}. "
+            f"Only in the sheet: {listing(match.missing_from_table) or 'none'}. "
+            "Type their groups below, correct the sheet, or leave them out."
+        )
+        left_out = [*self.results.settings.normalization.left_out, *missing]
+        button = widgets.small_button("Leave them out", lambda: self.state.leave_out(left_out))
+        return [widgets.notice("warning", words, button, lead="Some names do not match.")]
+
+    def _injections(self) -> list[Any]:
+        results = self.results
+        found = likely_injections(results)
+        if isinstance(found, tuple):
+            assert results.settings.design.samples is not None
+            sample_of = dict(zip(results.run_groups.index, found, strict=True))
+            found = tuple(sample_of.get(name, "") for name in results.settings.design.samples.names)
+        if found is None:
+            return []
+
+        def make() -> pn.Row:
+            button = widgets.small_button(
+                "Yes, merge them", lambda: self.state.assign_role("merge_by", found)
+            )
+            return widgets.notice("info", "Were some samples injected more than once?", button)
+
+        return [self._kept.keep("merge", found, None, make)]
+
+    def _without_replicates(self) -> list[Any]:
+        if self.state.is_done(DESIGN) or not lacks_replicates(self.results):
+            return []
+
+        def make() -> pn.Row:
+            button = widgets.download(
+                "Download fold changes",
+                "fold_changes.tsv",
+                lambda: to_tsv(fold_changes(self.results)),
+                size="small",
+                margin=0,
+                align="center",
+                width=210,
+            )
+            return widgets.notice("info", wording.FOLD_CHANGES_ONLY, button, lead="One sample in each group.")
+
+        return [self._kept.keep("fold changes", None, None, make)]

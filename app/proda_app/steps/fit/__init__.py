@@ -1,0 +1,1 @@
+"""The Fit step: `step`, with the `pair_editor` for ProtRank."""

@@ -1,0 +1,66 @@
+"""Fit: run the method, and show what it learnt."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from proda_app.page import text, widgets
+from proda_app.page.pager import Pager, figure_card, message_card
+from proda_app.plots.drawing.style import Figure
+from proda_app.plots.fit import fit_pages
+from proda_app.steps.base import Step
+from proda_app.steps.fit.pair_editor import PairEditor
+from proda_core.analysis import METHODS, Method
+
+
+class FitStep(Step):
+    title = "Fit the model"
+    purpose = "The model learns the noise and the gaps of your experiment from all the proteins together."
+
+    def build(self) -> None:
+        self._summary, self._pager = text.pane(), Pager(self.state)
+        self.content[:] = [self._summary, self._pager.switch, self._pager.body]
+
+    def refresh_controls(self) -> None:
+        method = self.results.method
+        if not self.changed("controls", method):
+            return
+        names = {key: self._label(offered) for key, offered in METHODS.items()}
+        self.controls[:] = [
+            widgets.select("Method", names, self.results.settings.model.method, self.state.choose_method),
+            text.pane(text.hint(method.summary)),
+        ]
+        if options := tuple(option for option in method.fit_options if not option.own_control):
+            self.controls.append(
+                widgets.folded("Expert options", *widgets.option_controls(self.state, "model", options))
+            )
+
+    def _label(self, method: Method) -> str:
+        if method.imputes is not None:
+            return f"For comparison: {method.name}"
+        lacking = method.needs_peptides and self.results.table.level == "protein"
+        return f"{method.name}, needs peptides" if lacking else method.name
+
+    def refresh(self) -> None:
+        fitted = self.results.fitted
+        if not self.changed("content", fitted):
+            return
+        self._summary.object = text.banner(
+            "warning" if fitted.warnings else "good", fitted.summary, *fitted.warnings, lead="Fitted."
+        )
+        pages: dict[str, Callable[[], list[Any]]] = {
+            name: partial(_cards, make) for name, make in fit_pages(self.results).items()
+        }
+        if any(option.key == "pairs" for option in self.results.method.fit_options):
+            pages["Pairs"] = lambda: PairEditor(self.state).cards
+        self._pager.offer(
+            pages
+            or {"": lambda: [message_card("Nothing to check", "This method learns nothing from the gaps.")]}
+        )
+
+
+def _cards(make: Callable[[], list[Figure]]) -> list[Any]:
+    empty = message_card(
+        "Nothing to show", "The data have no gaps, or this part of the model is switched off."
+    )
+    return [figure_card(figure) for figure in make()] or [empty]

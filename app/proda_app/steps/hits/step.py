@@ -1,0 +1,164 @@
+"""Test: one comparison's plots, table and single proteins, linked by what is chosen in any of them."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import panel as pn
+
+from proda_app import wording
+from proda_app.page import text, widgets
+from proda_app.page.pager import Pager, figure_card, message_card
+from proda_app.plots import hits as figures
+from proda_app.plots.drawing.style import Figure, group_colors
+from proda_app.plots.volcano import Scatter, scatters
+from proda_app.steps import shared_controls
+from proda_app.steps.base import Step
+from proda_app.steps.hits.feature_card import FeatureCard
+from proda_app.steps.hits.gene_sets import gene_set_card
+from proda_app.steps.hits.hit_table import HitTable
+from proda_app.steps.hits.live_plots import LiveScatter, on_click
+from proda_core.analysis import Hits
+from proda_core.calibration import cutoff_warning
+
+_MOST_MARKS = 200
+
+
+class HitsStep(Step):
+    title = "See what changed"
+    purpose = "A hit is a change too large and too consistent to put down to noise."
+
+    def build(self) -> None:
+        state, thresholds = self.state, self.results.settings.thresholds
+        self._summary, self._warning, self._pager = text.pane(), text.pane(), Pager(state)
+        self._all_rows, self._filters = False, pn.Column(sizing_mode="stretch_width", margin=0)
+        self._one_group = widgets.button("", self._list_one_group, variant="outlined", **widgets.FIELD)
+        self.controls[:] = [
+            shared_controls.comparison_menu(state),
+            shared_controls.fdr_menu(thresholds.fdr, lambda fdr: state.change("thresholds", fdr=fdr)),
+            shared_controls.cutoff_field(
+                thresholds.cutoff, lambda size: state.change("thresholds", cutoff=size)
+            ),
+            self._filters,
+            self._one_group,
+            self._warning,
+        ]
+        if options := self.results.method.test_options:
+            self.controls.append(
+                widgets.folded("Expert options", *widgets.option_controls(state, "comparisons", options))
+            )
+
+    @property
+    def hits(self) -> Hits:
+        assert self.state.hits is not None
+        return self.state.hits
+
+    def refresh(self) -> None:
+        hits, settings = self.hits, self.results.settings
+        new_thresholds = self.changed("thresholds", hits)
+        if self.changed("comparison", self.results.fitted, hits.comparison, settings.comparisons):
+            self._draw()
+        elif new_thresholds:
+            self._table.update(hits)
+            if self._live and self._pager.current in self._scatters:
+                self._live.show_hits(hits)
+            else:
+                self._pager.draw()
+        directions = f" {wording.hit_summary(hits)}." if hits.n_up + hits.n_down else ""
+        self._summary.object = text.banner(
+            "info",
+            f"{directions} {wording.count(hits.n_tested, self.results.fitted.features.level)} tested with "
+            f"{self.results.method.name}. Correction: {hits.correction}."
+            + wording.unusual_options(self.results.method.test_options, settings.comparisons.options),
+            lead=f"{wording.count(hits.n_hits, 'hit')} at {wording.percent(hits.thresholds.fdr)} FDR:",
+        )
+        warnings = filter(None, [hits.caveat, cutoff_warning(hits.removed_share)])
+        self._warning.object = "".join(text.banner("warning", warning) for warning in warnings)
+
+    def _draw(self) -> None:
+        hits, results = self.hits, self.results
+        self._scatters = scatters(hits)
+        self._marked: list[int] = []
+        self._live: LiveScatter | None = None
+        self._table = HitTable(hits, results.fitted.features.level, self._chosen_in_table)
+        self._filters[:] = self._table.filters
+        self._feature = FeatureCard(self.state)
+        self._feature.show(self._table.first)
+        n_one_group = int(hits.table["one_group_only"].sum())
+        self._one_group.param.update(
+            label=f"List the {n_one_group:,} seen in one group only", visible=n_one_group > 0
+        )
+
+        pages: dict[str, Callable[[], list[Any]]] = {
+            name: partial(self._scatter_page, one) for name, one in self._scatters.items()
+        }
+        pages["Heat map"] = self._heat_map_page
+        if "rank" in hits.table:
+            pages["Pairs"] = lambda: [self._map_card(figures.pair_map(self.results, self.hits))]
+        if len(results.comparisons) > 1:
+            pages["Overlap"] = lambda: [
+                figure_card(found) for found in [figures.overlap_figure(self.results)] if found
+            ]
+        pages["Gene sets"] = lambda: [gene_set_card(self.state, self._pager.draw)]
+        self._pager.offer(pages)
+        half = {
+            "sizing_mode": "stretch_both",
+            "margin": 0,
+            "styles": {"gap": "10px", "flex": "1 1 0", "min-width": "0"},
+        }
+        left = pn.Column(self._pager.switch, self._pager.body, **half)
+        self.content[:] = [
+            self._summary,
+            widgets.side_by_side(left, pn.Column(self._table.card, self._feature.card, **half)),
+        ]
+
+    def _scatter_page(self, scatter: Scatter) -> list[Any]:
+        live = self._live = LiveScatter(scatter, self.hits, group_colors(self.results.groups), self._marked)
+        on_click(live.plot, scatter.nearest, self._reveal)
+        return [figure_card(Figure(scatter.title, scatter.look_for, "", live.plot), live.as_it_stands)]
+
+    def _heat_map_page(self) -> list[Any]:
+        async def toggle() -> None:
+            self._all_rows = not self._all_rows
+            self._pager.draw()
+
+        hits = self.hits
+        card = self._map_card(
+            figures.hit_map(self.results, hits, *([] if self._all_rows else [figures.NAMED_ROWS]))
+        )
+        if hits.n_hits > figures.NAMED_ROWS:
+            card.append(
+                widgets.button(
+                    "Only the strongest, with names" if self._all_rows else "Show all hits",
+                    toggle,
+                    variant="text",
+                    size="small",
+                )
+            )
+        return [card]
+
+    def _map_card(self, found: tuple[Figure, pd.Index] | None) -> pn.Column:
+        if found is None:
+            return message_card("No hits", "There is nothing to draw at this FDR.")
+        figure, names = found
+        rows = pd.Index(self.hits.table["name"]).get_indexer(names)[::-1]
+        on_click(figure.plot, lambda x, y: rows[int(y)] if 0 <= y < len(rows) else None, self._reveal)
+        return figure_card(figure)
+
+    def _reveal(self, row: int) -> None:
+        with pn.io.hold():
+            self._table.reveal(row)
+            self._chosen_in_table([row])
+
+    def _chosen_in_table(self, rows: list[int]) -> None:
+        """Mark `rows` in the plot, and show the first of them."""
+        self._marked = rows[:_MOST_MARKS]
+        with self.state.reporting(clear=False):
+            if self._live:
+                self._live.mark(self._marked)
+            if rows:
+                self._feature.show(rows[0])
+
+    async def _list_one_group(self) -> None:
+        self._table.show_view("one_group")

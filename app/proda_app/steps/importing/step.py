@@ -1,0 +1,203 @@
+"""Import: a file in, and an account of what was read."""
+
+from typing import Any
+
+import pandas as pd
+import panel as pn
+
+from proda_app import wording
+from proda_app.assets_folder import EXAMPLE
+from proda_app.page import text, widgets
+from proda_app.plots.volcano import display_names
+from proda_app.steps.base import Step
+from proda_app.steps.importing.file_browser import FileBrowser
+from proda_app.steps.importing.reading_controls import reading_controls
+from proda_app.steps.importing.recovery import recovery_offers
+from proda_app.workbench.attempts import Attempt
+from proda_app.workbench.state import CALIBRATE
+from proda_core import Table
+from proda_core.tables import FORMAT_NAMES
+
+_PREVIEW_ROWS, _PREVIEW_SAMPLES, _PREVIEW_COLUMNS = 100, 40, 80
+_DROP_ZONE = {
+    "height": "200px",
+    "fontSize": "18px",
+    "border": "2px dashed #8fb0c9",
+    "borderRadius": "12px",
+    "background": "#f6fafd",
+}
+
+
+class ImportStep(Step):
+    title = "Import your data"
+    purpose = "Start from your search engine's table, just as it was saved."
+    needs_result = False
+
+    def build(self) -> None:
+        self._controls = widgets.Controls()
+        self._browser: FileBrowser | None = None
+        self._browsing = False
+        self._other_files = [
+            widgets.upload(self.state, "Choose another file", self.state.open_table, margin=(8, 0, 4, 0)),
+            *self._disk_button(variant="text", sizing_mode="stretch_width"),
+            self._example_button(variant="text", sizing_mode="stretch_width"),
+        ]
+
+    def refresh(self) -> None:
+        state, attempt = self.state, self.state.attempt
+        table = state.results.table if state.results else None
+        if self.changed("file", attempt):
+            self._browsing = False
+        if self.changed("content", table, attempt, self._browsing):
+            if self._browser and self._browsing:
+                self.content[:] = [self._browser.card]
+            elif attempt and attempt.problem:
+                self.content[:] = self._failure(attempt, table)
+            else:
+                self.content[:] = (
+                    self._account(table) if table else [*recovery_offers(state), self._welcome()]
+                )
+        if attempt:
+            widgets.fill(self.controls, *reading_controls(state, self._controls), *self._other_files)
+        elif self.changed("outline", table):
+            self.controls[:] = [self._reopened(table), *self._other_files] if table else [self._outline()]
+
+    def _disk_button(self, **look: Any) -> list[Any]:
+        async def browse() -> None:
+            with self.state.reporting():
+                self._browser = self._browser or FileBrowser(self.state, lambda: self._browse(False))
+                self._browse(True)
+
+        if not self.state.local_files:
+            return []
+        return [widgets.button("Open a large file from disk", browse, icon="folder_open", **look)]
+
+    def _browse(self, on: bool) -> None:
+        self._browsing = on
+        self.state.param.trigger("step")  # has the page drawn again
+
+    def _failure(self, attempt: Attempt, loaded: Table | None) -> list[Any]:
+        parts: list[Any] = []
+        if loaded:
+            words = f"{wording.table_summary(loaded)} Next goes on with that."
+            back = widgets.small_button("Back to it", self.state.abandon_attempt)
+            parts.append(widgets.notice("info", words, back, lead=f"{loaded.source} is still loaded."))
+        header = attempt.inspection.header[:_PREVIEW_COLUMNS]
+        if not header:
+            return [*parts, self._welcome()]
+        titles = {f"column{index}": name for index, name in enumerate(header)}
+        rows = [
+            [cell[:60] for cell in (*row, *[""] * len(header))[: len(header)]]
+            for row in attempt.inspection.rows
+        ]
+        words = (
+            "Use the menus on the left to say how to read it. For a table of your own, choose the format "
+            f"“{FORMAT_NAMES['matrix']}” or “{FORMAT_NAMES['long']}”, and then its columns."
+        )
+        top = widgets.card(
+            text.pane(text.heading(f"The top of {attempt.inspection.source}"), text.hint(words)),
+            widgets.table(pd.DataFrame(rows, columns=list(titles)), titles, sortable=False),
+        )
+        return [*parts, top]
+
+    def _example_button(self, **look: Any) -> Any:
+        return widgets.button(
+            "Try the example", lambda: self.state.open_table(EXAMPLE), icon="science", **look
+        )
+
+    def _reopened(self, table: Table) -> pn.pane.HTML:
+        words = (
+            "A project holds the data as they were read, not the file. To read them in another way, choose "
+            f"{table.source} again below. Your other choices are kept."
+        )
+        if self.state.source is None:  # handed over by a notebook
+            words = "These data come from your notebook."
+        return text.pane(text.banner("info", words), margin=(8, 0))
+
+    def _outline(self) -> pn.pane.HTML:
+        return text.pane(
+            text.heading("How it works"),
+            text.hint(
+                "Faint proteins often go unmeasured. Instead of filling those gaps with made-up numbers, "
+                "this program treats each gap as a sign that the protein was probably low."
+            ),
+            "<br>",
+            text.hint("Every step arrives filled in. Check it, and press Next."),
+            margin=(12, 0),
+        )
+
+    def _welcome(self) -> pn.Column:
+        drop = widgets.upload(
+            self.state, "Drop your file here, or click to choose it", self.state.open_table, sx=_DROP_ZONE
+        )
+        formats = (
+            "MaxQuant, DIA-NN, FragPipe, Spectronaut and more, any table of samples, or a saved project."
+        )
+        centered = {"styles": {"text-align": "center"}}
+        column = pn.Column(
+            drop,
+            text.pane(text.hint(formats), **centered),
+            *self._disk_button(variant="text", align="center", margin=(10, 0, 0, 0)),
+            self._example_button(align="center", margin=(36, 0, 8, 0)),
+            text.pane(
+                text.hint("Simulated data: a control and two drugs, four replicates each."), **centered
+            ),
+            widgets.button(
+                "I only have p-values from another tool",
+                lambda: self.state.go(CALIBRATE),
+                variant="text",
+                align="center",
+                margin=(28, 0, 0, 0),
+            ),
+            width=620,
+            align="center",
+        )
+        return widgets.card(pn.VSpacer(), column, pn.VSpacer())
+
+    def _account(self, table: Table) -> list[Any]:
+        n_features, n_samples = table.intensities.shape
+        figures = {
+            f"{table.level}s": f"{n_features:,}",
+            "samples": f"{n_samples:,}",
+            "gaps": f"{table.intensities.isna().to_numpy().mean():.0%}",
+            f"of {table.n_rows:,} rows dropped": f"{table.n_rows - table.n_rows_kept:,}",
+        }
+        summary = pn.Row(
+            text.pane(
+                text.heading(table.source),
+                text.hint(f"{table.format_name}, {table.quantity}"),
+                text.bullets([*wording.dropped_rows(table), *table.notices]),
+            ),
+            text.pane(text.figures(figures), sizing_mode=None, width=440, margin=(0, 0, 0, 24)),
+            sizing_mode="stretch_width",
+        )
+        parts: list[Any] = [widgets.card(summary, fill=False), self._preview(table)]
+        if table.warnings:
+            parts.insert(1, text.pane(text.banner("warning", *table.warnings)))
+        if self.state.source == EXAMPLE:
+            parts.insert(
+                0,
+                text.pane(
+                    text.banner(
+                        "info", "No protein or number in it is real.", lead="This example is simulated."
+                    )
+                ),
+            )
+        return parts
+
+    def _preview(self, table: Table) -> pn.Column:
+        values = table.intensities.iloc[:_PREVIEW_ROWS, :_PREVIEW_SAMPLES]
+        names = display_names(table.labels.iloc[:_PREVIEW_ROWS].assign(name=values.index))
+        cells = values.map(lambda value: "–" if pd.isna(value) else f"{value:.2f}")
+        titles = {f"sample{index}": name for index, name in enumerate(values.columns)}
+        frame = cells.set_axis(list(titles), axis=1).reset_index(drop=True)
+        frame.insert(0, "label", names.to_numpy())
+        shown = f"The first {len(values)} rows" + (
+            f" and {_PREVIEW_SAMPLES} samples" if len(titles) < table.intensities.shape[1] else ""
+        )
+        return widgets.card(
+            text.pane(text.heading("Preview"), text.hint(f"{shown}, as log2 intensities. A dash is a gap.")),
+            widgets.table(
+                frame, {"label": table.level.capitalize(), **titles}, sortable=False, widths={"label": 130}
+            ),
+        )

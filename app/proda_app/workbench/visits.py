@@ -1,0 +1,106 @@
+"""Keeps a visitor's work while their page reloads, and lets go of it some time after they leave.
+
+A visit is found again by two unguessable tokens: the tab's, in its address, and the browser's, in a cookie.
+So each tab has its own analysis, and an address that is passed on opens an empty wizard.
+"""
+
+import re
+import secrets
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import panel as pn
+import param
+from panel.custom import JSComponent
+
+from proda_app.workbench.state import Workbench
+
+_COOKIE, _ARGUMENT = "proda_browser", "visit"
+_TOKEN = re.compile(r"[0-9a-f]{32}")
+
+
+def _new_token() -> str:
+    return secrets.token_hex(16)
+
+
+@dataclass(eq=False)
+class Visit:
+    """`dismiss` tells the page that shows the visit to let go of it. It is None while there is no page."""
+
+    state: Workbench
+    browser: str = field(repr=False)
+    tab: str = field(default_factory=_new_token, repr=False)
+    dismiss: Callable[[], None] | None = None
+    expiry: threading.Timer | None = None
+
+
+class Visits:
+    """The visits of one server. One is forgotten `patience` seconds after its page has gone."""
+
+    def __init__(self, patience: float = 30 * 60) -> None:
+        self.patience = patience
+        self._visits: dict[tuple[str, str], Visit] = {}
+        self._lock = threading.RLock()
+
+    def __len__(self) -> int:
+        return len(self._visits)
+
+    def enter(self, browser: str, tab: str, new_state: Callable[[], Workbench]) -> Visit:
+        """The visit with these tokens, taken from any page that shows it; or else a new one."""
+        with self._lock:
+            visit = self._visits.get((browser, tab))
+            if visit is None:
+                visit = Visit(new_state(), browser if _TOKEN.fullmatch(browser) else _new_token())
+                self._visits[visit.browser, visit.tab] = visit
+            if visit.expiry is not None:
+                visit.expiry.cancel()
+            dismiss, visit.dismiss, visit.expiry = visit.dismiss, None, None
+        if dismiss is not None:
+            dismiss()
+        return visit
+
+    def leave(self, visit: Visit, dismiss: Callable[[], None]) -> None:
+        """The page that `dismiss` belongs to has gone. That means nothing if another has taken over."""
+        with self._lock:
+            if visit.dismiss != dismiss:
+                return
+            state, visit.dismiss = visit.state, None
+            empty = not (state.results or state.external or state.attempt or state.busy)
+            visit.expiry = threading.Timer(0 if empty else self.patience, self._forget, [visit])
+            visit.expiry.daemon = True
+            visit.expiry.start()
+
+    def _forget(self, visit: Visit) -> None:
+        with self._lock:
+            if visit.expiry is not threading.current_thread():  # they came back at the last moment
+                return
+            del self._visits[visit.browser, visit.tab]
+            visit.expiry = None
+        visit.state.close()
+
+
+VISITS = Visits()
+
+
+def tokens_of_request() -> tuple[str, str]:
+    """The browser's and the tab's token in the request for the page; "" where it has none."""
+    tab = pn.state.session_args.get(_ARGUMENT, [b""])[0]
+    return pn.state.cookies.get(_COOKIE, ""), tab.decode("ascii", "replace")
+
+
+class Tokens(JSComponent):
+    """Leaves a visit's tokens with the browser. It shows nothing."""
+
+    browser = param.String()
+    tab = param.String()
+
+    _esm = f"""
+    export function render({{model}}) {{
+      const secure = location.protocol === "https:" ? "; Secure" : ""
+      document.cookie = `{_COOKIE}=${{model.browser}}; SameSite=Lax${{secure}}`
+      const address = new URL(location.href)
+      address.searchParams.set("{_ARGUMENT}", model.tab)
+      history.replaceState(history.state, "", address)
+    }}
+    """

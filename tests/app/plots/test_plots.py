@@ -1,0 +1,47 @@
+import io
+
+import holoviews as hv
+import matplotlib as mpl
+import pytest
+
+from proda_app.plots import calibration
+from proda_app.plots.drawing import samples
+from proda_core import analysis
+from proda_core.calibration import calibration_curve, estimate_all
+
+mpl.use("agg")
+hv.renderer("matplotlib")
+
+
+@pytest.fixture(scope="module")
+def results(small_file):
+    return analysis.run(small_file)
+
+
+def pvalues(results):
+    return results.tests[0]["pval"]
+
+
+PLOTS = {
+    "boxes": lambda r: samples.intensity_boxes(r.table.intensities, r.groups),
+    "detections": lambda r: samples.detection_bars(r.table.intensities, r.groups),
+    "calibration": lambda r: calibration.calibration_plot(calibration_curve(pvalues(r), 0.9)),
+    "calibration of two": lambda r: calibration.calibration_plot(calibration_curve([0.2, 0.4], 0.01)),
+    "estimators": lambda r: calibration.estimators_plot(
+        calibration_curve(pvalues(r), 1), estimate_all(pvalues(r))
+    ),
+    "histogram": lambda r: calibration.pvalue_histogram(pvalues(r), 0.9),
+    "qq": lambda r: calibration.qq_plot(pvalues(r)),
+    "fold changes": lambda r: calibration.fold_change_densities({"a": r.tests[0]["diff"], "b": [0, 0]}, 0.5),
+}
+
+
+@pytest.mark.parametrize("name", PLOTS)
+def test_every_plot_renders_for_the_screen_and_for_print(results, name):
+    plot = PLOTS[name](results)
+    on_screen = hv.render(plot, backend="bokeh")
+    figure, svg = hv.render(plot, backend="matplotlib"), io.BytesIO()
+    figure.savefig(svg, format="svg")
+    assert on_screen.renderers
+    assert figure.axes[0].get_ylabel() == on_screen.yaxis[0].axis_label != ""
+    assert b"<path" in svg.getvalue()
