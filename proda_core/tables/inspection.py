@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from proda_core.errors import InputError
-from proda_core.tables.description import Format
+from proda_core.tables.files.opening import on_sheet, open_sources, reading
+from proda_core.tables.files.source import Source
 from proda_core.tables.formats import FORMATS, plain
-from proda_core.tables.opening import on_sheet, open_sources, reading
+from proda_core.tables.formats.description import Format
+from proda_core.tables.formats.plan import make_plan, plans_for
 from proda_core.tables.options import Options
-from proda_core.tables.plan import make_plan, plans_for
-from proda_core.tables.source import Source
 
 
 @dataclass(frozen=True)

@@ -10,18 +10,18 @@ import pyarrow as pa
 
 from proda_core.errors import InputError
 from proda_core.progress import Progress, portion
-from proda_core.tables.assemble import Draft, assemble
+from proda_core.tables.files.numbers import to_numbers
+from proda_core.tables.files.opening import open_sources, reading
+from proda_core.tables.files.source import SampleColumn, Source
 from proda_core.tables.formats import plain
-from proda_core.tables.long import read_long
+from proda_core.tables.formats.plan import make_plan, with_samples
+from proda_core.tables.layouts.long import read_long
+from proda_core.tables.layouts.transposed import has_samples_in_rows, turned
+from proda_core.tables.layouts.wide import read_wide
 from proda_core.tables.notes import Notes, listed, quoted
-from proda_core.tables.numbers import to_numbers
-from proda_core.tables.opening import open_sources, reading
 from proda_core.tables.options import Options
-from proda_core.tables.plan import make_plan, with_samples
-from proda_core.tables.source import SampleColumn, Source
+from proda_core.tables.review.assemble import Draft, assemble
 from proda_core.tables.table import Table
-from proda_core.tables.transposed import has_samples_in_rows, turned
-from proda_core.tables.wide import read_wide
 
 
 def _draft(sources: list[Source], options: Options, progress: Progress) -> Draft:

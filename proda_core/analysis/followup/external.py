@@ -16,8 +16,8 @@ from proda_core.analysis.settings import Thresholds
 from proda_core.calibration.adjust import Floats, as_pvalues
 from proda_core.errors import InputError
 from proda_core.tables import limits
-from proda_core.tables.numbers import is_missing, is_number, to_numbers
-from proda_core.tables.opening import open_sources, reading
+from proda_core.tables.files.numbers import is_missing, is_number, to_numbers
+from proda_core.tables.files.opening import open_sources, reading
 
 _P_NAME = re.compile(r"p[\W_]?val|(^|[\W_])p($|[\W_])", re.I)
 _ADJUSTED_NAME = re.compile(r"adj|fdr|q[\W_]?val|corrected", re.I)

@@ -1,6 +1,7 @@
 """The formats that can be read, one module for each program."""
 
-from proda_core.tables.formats import (
+from proda_core.tables.formats import plain
+from proda_core.tables.formats.programs import (
     diann,
     discoverer,
     fragpipe,
@@ -8,7 +9,6 @@ from proda_core.tables.formats import (
     msstats,
     mztab,
     perseus,
-    plain,
     spectronaut,
 )
 

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable
 
-from proda_core.tables.description import Format, Reading, as_runs
-from proda_core.tables.formats import fragpipe, maxquant, spectronaut
-from proda_core.tables.numbers import is_missing, is_number
-from proda_core.tables.source import Quantities, SampleColumn, Source
+from proda_core.tables.files.numbers import is_missing, is_number
+from proda_core.tables.files.source import Quantities, SampleColumn, Source
+from proda_core.tables.formats.description import Format, Reading, as_runs
+from proda_core.tables.formats.programs import fragpipe, maxquant, spectronaut
 
 PROTEIN = (
     *("Protein IDs", "Majority protein IDs", "Protein.Group", "PG.ProteinGroups", "PG.ProteinAccessions"),

@@ -16,9 +16,9 @@ from python_calamine import CalamineWorkbook
 
 from proda_core.errors import InputError
 from proda_core.tables import limits
+from proda_core.tables.files.numbers import as_text, is_numeric
+from proda_core.tables.files.source import TOP_ROWS, Batch, MemorySource, SampleColumn, Source
 from proda_core.tables.notes import Notes
-from proda_core.tables.numbers import as_text, is_numeric
-from proda_core.tables.source import TOP_ROWS, Batch, MemorySource, SampleColumn, Source
 
 
 def is_zipped_workbook(path: Path) -> bool:

@@ -7,12 +7,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from proda_core.errors import InputError
-from proda_core.tables.description import CONTAMINANT, DECOY, Flag
+from proda_core.tables.files.numbers import to_probabilities
+from proda_core.tables.files.source import Batch
+from proda_core.tables.formats.description import CONTAMINANT, DECOY, Flag
+from proda_core.tables.formats.plan import Plan
 from proda_core.tables.notes import counted, quoted
-from proda_core.tables.numbers import to_probabilities
 from proda_core.tables.options import Options
-from proda_core.tables.plan import Plan
-from proda_core.tables.source import Batch
 
 NO_ID = "no id"
 _TOTALS = {False: "^(grand )?total:?$", True: "^((grand )?total|sum|average|mean|median):?$"}  # by `curated`

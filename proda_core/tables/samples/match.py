@@ -9,12 +9,12 @@ import pandas as pd
 import pyarrow as pa
 
 from proda_core.errors import InputError
-from proda_core.tables.matching import match_names, similar_spellings
+from proda_core.tables.files.numbers import find_decimal, is_number, to_numbers
+from proda_core.tables.files.opening import open_sources, reading
 from proda_core.tables.names import key
 from proda_core.tables.notes import Notes, counted, listed, quoted
-from proda_core.tables.numbers import find_decimal, is_number, to_numbers
-from proda_core.tables.opening import open_sources, reading
-from proda_core.tables.sheets import Sheet, blanks_as_missing, read_sheet
+from proda_core.tables.samples.sheets import Sheet, blanks_as_missing, read_sheet
+from proda_core.tables.samples.spelling import match_names, similar_spellings
 from proda_core.tables.table import Table
 
 _GROUP_NAMES = (

@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass
 
 from proda_core.errors import InputError
+from proda_core.tables.files.numbers import is_missing, is_number
 from proda_core.tables.names import key
 from proda_core.tables.notes import Notes, counted
-from proda_core.tables.numbers import is_missing, is_number
 
 _FIRST_HEADINGS = re.compile(
     r"(sample|protein|gene|run|file|raw|source)(name|id|file|group)?s?|name|id|accession"

@@ -7,13 +7,13 @@ import pyarrow as pa
 
 from proda_core.progress import Progress
 from proda_core.tables import limits
-from proda_core.tables.assemble import Draft, join_ids
+from proda_core.tables.files.numbers import find_decimal, is_number, is_numeric, to_numbers
+from proda_core.tables.files.source import Batch, Source
+from proda_core.tables.formats.plan import Plan
+from proda_core.tables.layouts.screening import Screen
 from proda_core.tables.notes import listed
-from proda_core.tables.numbers import find_decimal, is_number, is_numeric, to_numbers
 from proda_core.tables.options import Options
-from proda_core.tables.plan import Plan
-from proda_core.tables.screening import Screen
-from proda_core.tables.source import Batch, Source
+from proda_core.tables.review.assemble import Draft, join_ids
 
 
 def decimal_mark(source: Source, positions: Sequence[int], options: Options) -> str:

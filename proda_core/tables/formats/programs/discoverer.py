@@ -3,9 +3,9 @@
 import re
 
 from proda_core.errors import InputError
-from proda_core.tables.description import CONTAMINANT, Flag, Format, Reading, families, labelled
+from proda_core.tables.files.source import Source
+from proda_core.tables.formats.description import CONTAMINANT, Flag, Format, Reading, families, labelled
 from proda_core.tables.notes import quoted
-from proda_core.tables.source import Source
 
 _FILE = r"[\W_]+(F\d+)(?:[\W_].*)?"
 _QUANTITIES = families(

@@ -12,7 +12,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from proda_core import InputError, read_table
-from proda_core.tables import FORMAT_NAMES, decoding, inspect_file, limits, match_samples, table_from_frame
+from proda_core.tables import FORMAT_NAMES, inspect_file, limits, match_samples, table_from_frame
+from proda_core.tables.files import decoding
 
 QUICK = settings(derandomize=True, deadline=None, max_examples=100, suppress_health_check=list(HealthCheck))
 TABLE = table_from_frame(pd.DataFrame(20.0, index=["P1"], columns=["a", "b"]))

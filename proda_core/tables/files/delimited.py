@@ -12,10 +12,10 @@ import pyarrow as pa
 import pyarrow.csv
 
 from proda_core.errors import InputError
-from proda_core.tables.decoding import text_blocks
-from proda_core.tables.heading import find_heading
+from proda_core.tables.files.decoding import text_blocks
+from proda_core.tables.files.heading import find_heading
+from proda_core.tables.files.source import TOP_ROWS, Batch, Source, columns_of
 from proda_core.tables.notes import Notes
-from proda_core.tables.source import TOP_ROWS, Batch, Source, columns_of
 
 _MOST_LINES_IN_A_CELL = 50
 

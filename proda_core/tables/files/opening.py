@@ -11,13 +11,18 @@ import pyarrow as pa
 
 from proda_core.errors import InputError
 from proda_core.tables import limits
-from proda_core.tables.containers import ParquetSource, anndata_source, is_zipped_workbook, workbook_sheets
-from proda_core.tables.decoding import find_encoding, text_blocks
-from proda_core.tables.delimited import TextSource, find_separator, first_lines, split_rows
-from proda_core.tables.formats.mztab import is_mztab, mztab_sources
-from proda_core.tables.heading import find_heading
+from proda_core.tables.files.containers import (
+    ParquetSource,
+    anndata_source,
+    is_zipped_workbook,
+    workbook_sheets,
+)
+from proda_core.tables.files.decoding import find_encoding, text_blocks
+from proda_core.tables.files.delimited import TextSource, find_separator, first_lines, split_rows
+from proda_core.tables.files.heading import find_heading
+from proda_core.tables.files.source import TOP_ROWS, MemorySource, Source, columns_of
+from proda_core.tables.formats.programs.mztab import is_mztab, mztab_sources
 from proda_core.tables.notes import Notes, listed, quoted
-from proda_core.tables.source import TOP_ROWS, MemorySource, Source, columns_of
 
 _DAMAGE = (OSError, EOFError, UnicodeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, pa.ArrowException)
 

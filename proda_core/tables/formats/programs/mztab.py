@@ -6,9 +6,9 @@ from urllib.parse import unquote
 
 from proda_core.errors import InputError
 from proda_core.tables import limits
-from proda_core.tables.description import DECOY, Flag, Format, Reading, as_runs, labelled
+from proda_core.tables.files.source import MemorySource, Quantities, SampleColumn, Source, columns_of
+from proda_core.tables.formats.description import DECOY, Flag, Format, Reading, as_runs, labelled
 from proda_core.tables.notes import Notes
-from proda_core.tables.source import MemorySource, Quantities, SampleColumn, Source, columns_of
 
 _HEADER_OF = {"PRT": "PRH", "PEP": "PEH"}
 _ABUNDANCE = re.compile(r"(?:protein|peptide)_abundance_(assay|sub)\W(\d+)\W", re.I)

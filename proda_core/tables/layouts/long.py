@@ -7,14 +7,14 @@ import pyarrow.compute as pc
 from proda_core.errors import InputError
 from proda_core.progress import Progress
 from proda_core.tables import limits
-from proda_core.tables.assemble import Draft, join_ids
+from proda_core.tables.files.source import Batch
+from proda_core.tables.formats.plan import Plan
+from proda_core.tables.layouts.screening import Screen
+from proda_core.tables.layouts.wide import batch_values, decimal_mark
 from proda_core.tables.names import run_name, run_names
 from proda_core.tables.notes import counted, listed, quoted
 from proda_core.tables.options import Options
-from proda_core.tables.plan import Plan
-from proda_core.tables.screening import Screen
-from proda_core.tables.source import Batch
-from proda_core.tables.wide import batch_values, decimal_mark
+from proda_core.tables.review.assemble import Draft, join_ids
 
 _JOINER = "\x1f"
 

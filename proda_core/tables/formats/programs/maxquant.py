@@ -3,9 +3,17 @@
 import re
 
 from proda_core.errors import InputError
-from proda_core.tables.description import CONTAMINANT, DECOY, Flag, Format, Reading, families, labelled
+from proda_core.tables.files.source import Quantities, Source
+from proda_core.tables.formats.description import (
+    CONTAMINANT,
+    DECOY,
+    Flag,
+    Format,
+    Reading,
+    families,
+    labelled,
+)
 from proda_core.tables.notes import quoted
-from proda_core.tables.source import Quantities, Source
 
 FLAGS = (
     Flag(DECOY, ("Reverse", "Decoy")),

@@ -9,13 +9,13 @@ import pyarrow as pa
 from proda_core.errors import InputError
 from proda_core.progress import Progress
 from proda_core.tables import limits
+from proda_core.tables.files.source import MemorySource, Source
 from proda_core.tables.formats import plain
+from proda_core.tables.formats.plan import Plan
+from proda_core.tables.layouts.wide import batch_values, decimal_mark
 from proda_core.tables.names import key
 from proda_core.tables.notes import listed
 from proda_core.tables.options import Options
-from proda_core.tables.plan import Plan
-from proda_core.tables.source import MemorySource, Source
-from proda_core.tables.wide import batch_values, decimal_mark
 
 _ACCESSION = re.compile(
     r"(?<![A-Za-z\d])([OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d([A-Z][A-Z\d]{2}\d){1,2}|ENS[A-Z]*\d{9,}|[NXY]P_\d+)(?![A-Z\d])"

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from proda_core.tables.description import Format, Reading, families
-from proda_core.tables.source import Quantities, Source
+from proda_core.tables.files.source import Quantities, Source
+from proda_core.tables.formats.description import Format, Reading, families
 
 
 def _suffixes(*names: str) -> Callable[[Source], Quantities]:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from proda_core.tables.files.source import Quantities, SampleColumn, Source
 from proda_core.tables.names import run_names
-from proda_core.tables.source import Quantities, SampleColumn, Source
 
 Names = tuple[str, ...]
 """Alternative names of one column, the preferred first. Case and punctuation do not count."""

@@ -7,9 +7,9 @@ import pandas as pd
 
 from proda_core.errors import InputError
 from proda_core.tables import limits
+from proda_core.tables.files.source import Source
 from proda_core.tables.names import key
 from proda_core.tables.notes import Notes
-from proda_core.tables.source import Source
 
 _MAX_SHEET_CELLS = 2_000_000
 _BLANKS = ["NA", "N/A", "n/a", "#N/A", "NaN", "nan", "not available", "not applicable"]

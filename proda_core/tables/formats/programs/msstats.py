@@ -3,8 +3,8 @@
 import re
 
 from proda_core.errors import InputError
-from proda_core.tables.description import Flag, Format, Reading, labelled
-from proda_core.tables.source import Source
+from proda_core.tables.files.source import Source
+from proda_core.tables.formats.description import Flag, Format, Reading, labelled
 
 
 def _runs(source: Source) -> int | None:

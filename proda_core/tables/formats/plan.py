@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from proda_core.errors import InputError
-from proda_core.tables.description import Format, Reading, as_runs, find_ids
+from proda_core.tables.files.source import SampleColumn, Source
 from proda_core.tables.formats import FORMATS, plain
+from proda_core.tables.formats.description import Format, Reading, as_runs, find_ids
 from proda_core.tables.names import key
 from proda_core.tables.notes import listed, quoted
 from proda_core.tables.options import Options
-from proda_core.tables.source import SampleColumn, Source
 
 _OF_UNKNOWN_ORIGIN = ("matrix", "long", "perseus")
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable
 
-from proda_core.tables.description import DECOY, Flag, Format, Names, Reading, families
-from proda_core.tables.source import Quantities, Source
+from proda_core.tables.files.source import Quantities, Source
+from proda_core.tables.formats.description import DECOY, Flag, Format, Names, Reading, families
 
 _PROTEIN = ("PG.ProteinGroups", "PG.ProteinAccessions", "PG.UniProtIds", "PG.ProteinNames", "PG.Genes")
 _LABELS = {"gene": ("PG.Genes",), "description": ("PG.ProteinDescriptions", "PG.ProteinNames")}

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from proda_core.errors import InputError
-from proda_core.tables.checks import check_table
-from proda_core.tables.description import Format
+from proda_core.tables.formats.description import Format
 from proda_core.tables.names import key, numbered_repeats
 from proda_core.tables.notes import Notes, counted, listed, quoted
 from proda_core.tables.options import Options
-from proda_core.tables.scale import detect_scale, to_log2
+from proda_core.tables.review.checks import check_table
+from proda_core.tables.review.scale import detect_scale, to_log2
 from proda_core.tables.table import Table
 
 _BLANK_FACTORS = ("", "notdefined", "na", "nan")

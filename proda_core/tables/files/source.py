@@ -11,9 +11,9 @@ import pyarrow as pa
 
 from proda_core.errors import InputError
 from proda_core.tables import limits
+from proda_core.tables.files.numbers import as_text
 from proda_core.tables.names import key, numbered_repeats
 from proda_core.tables.notes import Notes, listed, quoted
-from proda_core.tables.numbers import as_text
 
 TOP_ROWS = 300
 _UNNAMED = re.compile(r"|Unnamed: \d+|__index_level_\d+__|\.\.\.\d+")

@@ -13,7 +13,8 @@ import xlsxwriter
 from numpy.testing import assert_allclose
 
 from proda_core import InputError, read_table
-from proda_core.tables import decoding, inspect_file
+from proda_core.tables import inspect_file
+from proda_core.tables.files import decoding
 
 TEXT = (
     "Protein IDs\tProtein names\tLFQ intensity Müller_1\tLFQ intensity b_1\n"

@@ -1,8 +1,9 @@
 """Matrices saved from Perseus, whose `#!{...}` rows give each column's type and group."""
 
-from proda_core.tables.description import Format
-from proda_core.tables.formats import maxquant, plain
-from proda_core.tables.source import Quantities, Source
+from proda_core.tables.files.source import Quantities, Source
+from proda_core.tables.formats import plain
+from proda_core.tables.formats.description import Format
+from proda_core.tables.formats.programs import maxquant
 
 
 def _main_columns(source: Source) -> Quantities:

@@ -1,10 +1,10 @@
 """DIA-NN: the protein and precursor matrices, and the long report as text or parquet."""
 
 from proda_core.errors import InputError
-from proda_core.tables.description import DECOY, Flag, Format, Reading, as_runs, labelled
+from proda_core.tables.files.source import Quantities, SampleColumn, Source
+from proda_core.tables.formats.description import DECOY, Flag, Format, Reading, as_runs, labelled
 from proda_core.tables.formats.plain import holds_numbers, is_statistic
 from proda_core.tables.names import key, run_name
-from proda_core.tables.source import Quantities, SampleColumn, Source
 
 _LABELS = {"gene": ("Genes",), "description": ("First.Protein.Description", "Protein.Names")}
 _PRECURSOR_LABELS = {
