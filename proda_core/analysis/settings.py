@@ -14,6 +14,7 @@ import pandas as pd
 
 from proda_core.calibration import Correction, check_correction
 from proda_core.errors import InputError, listing
+from proda_core.tables.options import Reading
 
 OptionValue = bool | int | float | str
 Options = Mapping[str, OptionValue]
@@ -31,29 +32,6 @@ _CATEGORY_NAME = re.compile(
 def _check_choice(what: str, value: str, allowed: tuple[str, ...]) -> None:
     if value not in allowed:
         raise InputError(f"There is no {what} called {value!r}. Choose from {listing(allowed)}.")
-
-
-@dataclass(frozen=True)
-class Reading:
-    """The arguments of `read_table`."""
-
-    level: str | None = None
-    quantity: str | None = None
-    format: str | None = None
-    id_column: str | None = None
-    scale: str | None = None
-    sample_columns: tuple[str, ...] | None = None
-    orientation: str | None = None
-    decimal: str | None = None
-    sheet: str | None = None
-    encoding: str | None = None
-    keep_flagged: bool | tuple[str, ...] = False
-    drop_marked_ids: bool = False
-    run_column: str | None = None
-    protein_column: str | None = None
-    max_q_value: float = 0.01
-    min_localization: float = 0.0
-    zero_is_missing: bool = False
 
 
 @dataclass(frozen=True)
@@ -211,7 +189,7 @@ class Thresholds:
 class Settings:
     """One section for each stage, in the order in which they run."""
 
-    reading: Reading = Reading()
+    reading: Reading = field(default_factory=Reading)
     normalization: Normalization = Normalization()
     design: DesignChoices = DesignChoices()
     model: ModelChoices = field(default_factory=ModelChoices)

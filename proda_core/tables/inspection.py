@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from proda_core.errors import InputError
-from proda_core.tables.files.opening import on_sheet, open_sources, reading
+from proda_core.tables.files.opening import file_errors, on_sheet, open_sources
 from proda_core.tables.files.source import Source
 from proda_core.tables.formats import FORMATS, plain
 from proda_core.tables.formats.description import Format
-from proda_core.tables.formats.plan import make_plan, plans_for
-from proda_core.tables.options import Options
+from proda_core.tables.formats.plan import choose_columns, plans_for
+from proda_core.tables.options import Reading
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Inspection:
 def _offer(description: Format, sources: list[Source]) -> FormatOffer:
     levels: dict[str, tuple[str, ...]] = {}
     for source in filter(description.recognises, sources):
-        for plan in plans_for(source, description, Options()):
+        for plan in plans_for(source, description, Reading()):
             if plan.level == "protein" or "protein" in plan.labels:
                 levels[plan.level] = (*levels.get(plan.level, ()), plan.quantity)
     return FormatOffer(description.key, description.name, description.layout, levels)
@@ -56,14 +56,14 @@ def inspect_file(path: str | Path, *, sheet: str | None = None, encoding: str | 
     """Look at a file without reading it through. One that cannot be opened gives `problem`, no error."""
     path, sheets = Path(path), tuple[str, ...]()
     try:
-        with reading(path):
+        with file_errors(path):
             sources = open_sources(path, encoding=encoding)
             sheets = tuple(dict.fromkeys(source.sheet for source in sources if source.sheet))
             sources = on_sheet(sources, sheet)
     except InputError as error:
         return Inspection(path.name, sheets=sheets, problem=str(error))
     try:
-        shown = make_plan(sources, Options()).source
+        shown = choose_columns(sources, Reading()).source
     except InputError:
         shown = sources[0]
     sources = [source for source in sources if source.sheet == shown.sheet]

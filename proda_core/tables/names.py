@@ -9,7 +9,7 @@ _RUN_EXTENSION = re.compile(
 _FOLDER = re.compile(r"^(file:|[A-Za-z]:[\\/]|\.{0,2}[\\/])")
 
 
-def key(name: str) -> str:
+def name_key(name: str) -> str:
     """Letters and digits in lower case, so that `Protein IDs` and `protein.ids` are one name."""
     return re.sub(r"[\W_]+", "", name.casefold())
 

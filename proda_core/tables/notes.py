@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from proda_core.errors import InputError
+
 
 @dataclass
 class Notes:
@@ -36,3 +38,12 @@ def listed(names: Iterable[object], most: int = 6) -> str:
 def counted(number: int, noun: str) -> str:
     """ "1 row", "1,200 rows"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def labelled_error(file: str, evidence: str) -> InputError:
+    """The refusal of TMT, iTRAQ and SILAC data."""
+    return InputError(
+        f"{file} comes from a labelled experiment ({evidence}). The methods here are for label-free "
+        "data, where a gap means a faint signal. To go ahead anyway, read it as a plain table and choose "
+        "the columns yourself."
+    )

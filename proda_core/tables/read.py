@@ -1,7 +1,6 @@
 """Reading a table of quantities, from a file or from memory."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,42 +10,15 @@ import pyarrow as pa
 from proda_core.errors import InputError
 from proda_core.progress import Progress, portion
 from proda_core.tables.files.numbers import to_numbers
-from proda_core.tables.files.opening import open_sources, reading
-from proda_core.tables.files.source import SampleColumn, Source
+from proda_core.tables.files.opening import file_errors, open_sources
 from proda_core.tables.formats import plain
-from proda_core.tables.formats.plan import make_plan, with_samples
-from proda_core.tables.layouts.long import read_long
-from proda_core.tables.layouts.transposed import has_samples_in_rows, turned
-from proda_core.tables.layouts.wide import read_wide
+from proda_core.tables.formats.plan import make_plan
+from proda_core.tables.layouts import read_matrix
+from proda_core.tables.layouts.draft import Draft
 from proda_core.tables.notes import Notes, listed, quoted
-from proda_core.tables.options import Options
-from proda_core.tables.review.assemble import Draft, assemble
+from proda_core.tables.options import Reading, checked, reading_from
+from proda_core.tables.review.finish import finish_table
 from proda_core.tables.table import Table
-
-
-def _draft(sources: list[Source], options: Options, progress: Progress) -> Draft:
-    try:
-        # The chosen samples are rows if the table has to be turned, so they play no part in deciding that.
-        plan = make_plan(sources, replace(options, sample_columns=None))
-    except InputError:
-        if not options.sample_columns:
-            raise
-        return read_wide(make_plan(sources, options), options, progress)
-    if plan.run is not None:
-        return read_long(plan, plan.run, options, progress)
-    if plan.format is plain.MATRIX and (
-        options.orientation == "samples_in_rows" or (not options.orientation and has_samples_in_rows(plan))
-    ):
-        source = turned(plan, options, portion(progress, 0, 0.8))
-        samples = [SampleColumn(i, name) for i, name in enumerate(source.written) if i]
-        if not samples:
-            raise InputError(f"{source.name} has a header but no rows. Export it again.")
-        plan = replace(plan, source=source, level="protein", ids=[0], labels={}, columns=samples)
-        plan = with_samples(plan, options.sample_columns or source.header[1:])
-        options, progress = replace(options, id_column=None, decimal="."), portion(progress, 0.8, 1)
-    elif options.sample_columns:
-        plan = with_samples(plan, options.sample_columns)
-    return read_wide(plan, options, progress)
 
 
 def read_table(
@@ -117,28 +89,14 @@ def read_table(
     InputError
         If the file cannot be read as asked. The message names the cause and the remedy.
     """
-    options = Options(
-        level="peptide" if level == "precursor" else level,
-        quantity=quantity,
-        format=format,
-        id_column=id_column,
-        scale=scale,
-        sample_columns=sample_columns,
-        orientation=orientation,
-        decimal=decimal,
-        keep_flagged=keep_flagged,
-        drop_marked_ids=drop_marked_ids,
-        run_column=run_column,
-        protein_column=protein_column,
-        max_q_value=max_q_value,
-        min_localization=min_localization,
-        zero_is_missing=zero_is_missing,
-    )
+    options = checked(reading_from(locals()))
     path, report = Path(path), portion(progress, 0, 1)
     report(0, "Opening the file")
-    with reading(path):
-        draft = _draft(open_sources(path, sheet, encoding), options, portion(progress, 0, 0.95))
-        table = assemble(draft, options)
+    with file_errors(path):
+        sources = open_sources(path, sheet, encoding)
+        plan = make_plan(sources, options)
+        draft = read_matrix(plan, options, portion(progress, 0, 0.95))
+        table = finish_table(draft, options)
     report(1, "Table read")
     return table
 
@@ -174,7 +132,7 @@ def table_from_frame(
     source : str
         What to call the data in messages and reports.
     """
-    options = Options(level=level, scale=scale)
+    options = checked(Reading(level=level, scale=scale))
     if frame.empty:
         raise InputError(f"{source} is empty. It needs a row for each feature and a column for each sample.")
     if labels is not None and not labels.index.equals(frame.index):
@@ -206,4 +164,4 @@ def table_from_frame(
         Notes(),
         texts,
     )
-    return assemble(draft, options)
+    return finish_table(draft, options)

@@ -1,3 +1,5 @@
+import numpy as np
+import pandas as pd
 import pytest
 
 
@@ -14,3 +16,11 @@ def write(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def frame():
+    rng = np.random.default_rng(0)
+    values = rng.normal(22, 2, (300, 1)) + rng.normal(0, 0.4, (300, 6))
+    values[values < 20] = np.nan
+    return pd.DataFrame(values, [f"f{i}" for i in range(300)], ["a1", "a2", "a3", "b1", "b2", "b3"])

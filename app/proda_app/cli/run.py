@@ -100,6 +100,7 @@ def run(
     from proda_core.analysis.followup.enrichment import read_gene_sets
     from proda_core.analysis.followup.fold_changes import fold_changes, lacks_replicates
     from proda_core.atomic import write_whole
+    from proda_core.tables.options import reading_from
 
     with plain_errors():
         sets = read_gene_sets(gene_sets) if gene_sets else None
@@ -115,24 +116,10 @@ def run(
         if design and (covariate or second_factor or second_reference):
             raise InputError("--design replaces --covariate and --second-factor. Put them into the formula.")
         settings = analysis.Settings(
-            analysis.Reading(
-                level=level,
-                quantity=quantity,
-                format=format,
-                id_column=id_column,
-                scale=scale,
+            replace(
+                reading_from(context.params),
                 sample_columns=tuple(sample_column) if sample_column else None,
-                orientation=orientation,
-                decimal=decimal,
-                sheet=sheet,
-                encoding=encoding,
                 keep_flagged=keep_flagged or (("contaminant",) if keep_contaminants else False),
-                drop_marked_ids=drop_marked_ids,
-                run_column=run_column,
-                protein_column=protein_column,
-                max_q_value=max_q_value,
-                min_localization=min_localization,
-                zero_is_missing=zero_is_missing,
             ),
             analysis.Normalization(
                 cast(Any, normalization),

@@ -12,7 +12,7 @@ from proda_core.errors import listing
 from proda_core.preprocess.quality import gaps_by_batch
 from proda_core.preprocess.suspects import find_suspects
 from proda_core.tables import similar_spellings
-from proda_core.tables.names import key
+from proda_core.tables.names import name_key
 
 _SUBJECT = re.compile(r"(subject|patient|donor|individual|animal|mouse|pair)(id|no|number)?")
 _SOURCE = re.compile(r"sourcename|bio(logical)?(rep(licate)?|sample)")
@@ -81,7 +81,7 @@ def _pairing_concerns(results: Results) -> list[str]:
     return [
         f"The same {name!r} occurs in several groups. If the samples are paired, say so: it finds more."
         for name, cells in experiment.samples.items()
-        if _SUBJECT.fullmatch(key(str(name)))
+        if _SUBJECT.fullmatch(name_key(str(name)))
         and name not in experiment.design.variables
         and groups.groupby(cells.mask(cells == "")).nunique().max() > 1
     ]
@@ -94,7 +94,7 @@ def likely_injections(results: Results) -> str | tuple[str, ...] | None:
         return None
     roles = [name for name in (choices.group_column, choices.second_factor) if name in rows]
     for name, cells in rows.items():
-        names_a_source = _SOURCE.fullmatch(key(str(name))) or _SUBJECT.fullmatch(key(str(name)))
+        names_a_source = _SOURCE.fullmatch(name_key(str(name))) or _SUBJECT.fullmatch(name_key(str(name)))
         if names_a_source and name not in roles and rows[cells != ""].duplicated([*roles, name]).any():
             return str(name)
     return guess_injections(list(rows.index), list(groups))
@@ -108,7 +108,9 @@ def _merging_concerns(results: Results) -> list[str]:
         rows = results.run_table
         differ = rows.groupby(merged_names(results.settings.design, rows).to_numpy()).nunique().max() > 1
         odd = [
-            name for name in rows if differ[name] and not (_OF_RUNS.search(key(name)) or rows[name].is_unique)
+            name
+            for name in rows
+            if differ[name] and not (_OF_RUNS.search(name_key(name)) or rows[name].is_unique)
         ]
         return (
             [f"Runs that differ in {listing(odd)} are merged. Are they really the same sample?"]
@@ -131,7 +133,7 @@ def _merging_concerns(results: Results) -> list[str]:
 def batch_gaps(results: Results) -> pd.DataFrame | None:
     """`gaps_by_batch` for the chosen batch, or a column named like one; the index has its name."""
     rows, choices = results.run_table, results.settings.design
-    named = (name for name in rows if _BATCH.fullmatch(key(name)) and name != choices.group_column)
+    named = (name for name in rows if _BATCH.fullmatch(name_key(name)) and name != choices.group_column)
     column = choices.batch or next(named, None)
     if column not in rows or not 1 < rows[column][rows[column] != ""].nunique() < len(rows):
         return None

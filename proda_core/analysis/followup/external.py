@@ -17,7 +17,7 @@ from proda_core.calibration.adjust import Floats, as_pvalues
 from proda_core.errors import InputError
 from proda_core.tables import limits
 from proda_core.tables.files.numbers import is_missing, is_number, to_numbers
-from proda_core.tables.files.opening import open_sources, reading
+from proda_core.tables.files.opening import file_errors, open_sources
 
 _P_NAME = re.compile(r"p[\W_]?val|(^|[\W_])p($|[\W_])", re.I)
 _ADJUSTED_NAME = re.compile(r"adj|fdr|q[\W_]?val|corrected", re.I)
@@ -60,7 +60,7 @@ class ExternalPvalues:
 
 def read_pvalues(path: Path) -> ExternalPvalues:
     """Read a table with a column of p-values, or a bare list of them."""
-    with reading(path):
+    with file_errors(path):
         table = _bare_list(path)
         table = _cells(path) if table is None else table
     columns: dict[str, Floats] = {}

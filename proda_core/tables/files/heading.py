@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from proda_core.errors import InputError
 from proda_core.tables.files.numbers import is_missing, is_number
-from proda_core.tables.names import key
+from proda_core.tables.names import name_key
 from proda_core.tables.notes import Notes, counted
 
 _FIRST_HEADINGS = re.compile(
@@ -41,7 +41,7 @@ def _lacks_corner(header: list[str], body: list[list[str]]) -> bool:
         and all(header)
         and all(len(row) == len(header) + 1 for row in body)
         and any(row[-1] for row in body)
-        and not _FIRST_HEADINGS.fullmatch(key(body[0][0]))
+        and not _FIRST_HEADINGS.fullmatch(name_key(body[0][0]))
     )
 
 
@@ -67,7 +67,7 @@ def _header_row(rows: list[list[str]]) -> int:
 
 
 def _heads_table(row: list[str], left: int) -> bool:
-    return len(row) > left and _FIRST_HEADINGS.fullmatch(key(row[left])) is not None
+    return len(row) > left and _FIRST_HEADINGS.fullmatch(name_key(row[left])) is not None
 
 
 def _annotation(row: list[str], body: list[list[str]]) -> tuple[str, list[str]] | None:
@@ -76,7 +76,7 @@ def _annotation(row: list[str], body: list[list[str]]) -> tuple[str, list[str]] 
             return "#!" + tag[1], [*row[:j], tag[2].strip(), *row[j + 1 :]]
     words = [j for j, cell in enumerate(row) if j and not is_number(cell) and not is_missing(cell)]
     above_numbers = words and all(any(is_number(other[j]) for other in body) for j in words[:3])
-    if key(row[0]) in _GROUP_ROWS and above_numbers:
+    if name_key(row[0]) in _GROUP_ROWS and above_numbers:
         return row[0], ["", *row[1:]]
     return None
 

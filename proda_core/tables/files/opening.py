@@ -20,8 +20,8 @@ from proda_core.tables.files.containers import (
 from proda_core.tables.files.decoding import find_encoding, text_blocks
 from proda_core.tables.files.delimited import TextSource, find_separator, first_lines, split_rows
 from proda_core.tables.files.heading import find_heading
+from proda_core.tables.files.mztab import is_mztab, mztab_sources
 from proda_core.tables.files.source import TOP_ROWS, MemorySource, Source, columns_of
-from proda_core.tables.formats.programs.mztab import is_mztab, mztab_sources
 from proda_core.tables.notes import Notes, listed, quoted
 
 _DAMAGE = (OSError, EOFError, UnicodeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, pa.ArrowException)
@@ -35,7 +35,7 @@ def _damaged(path: Path) -> InputError:
 
 
 @contextmanager
-def reading(path: Path) -> Iterator[None]:
+def file_errors(path: Path) -> Iterator[None]:
     """Turn the faults that show only part-way through a file into our own error."""
     try:
         yield

@@ -12,7 +12,7 @@ import pyarrow as pa
 from proda_core.errors import InputError
 from proda_core.tables import limits
 from proda_core.tables.files.numbers import as_text
-from proda_core.tables.names import key, numbered_repeats
+from proda_core.tables.names import name_key, numbered_repeats, run_names
 from proda_core.tables.notes import Notes, listed, quoted
 
 TOP_ROWS = 300
@@ -26,6 +26,12 @@ class SampleColumn(NamedTuple):
 
 Quantities = dict[str, list[SampleColumn]]
 """For each quantity, the default first, the columns that hold it."""
+
+
+def as_runs(columns: list[SampleColumn]) -> list[SampleColumn]:
+    """The same columns, named without folder and extension."""
+    names = run_names([column.sample for column in columns])
+    return [SampleColumn(column.position, name) for column, name in zip(columns, names, strict=True)]
 
 
 @dataclass(frozen=True)
@@ -53,6 +59,10 @@ class Source(ABC):
     ----------
     header : list of str
         Unique and never blank: an unnamed third column is "column 3".
+    written, keys : list of str
+        The headings as the file has them, and as `name_key` reduces them.
+    top : list of list of str
+        The first rows, from which the format is decided.
     kind : str
         The key of the format, where the container leaves no doubt about it.
     annotations : dict
@@ -75,7 +85,7 @@ class Source(ABC):
         self.header = numbered_repeats(
             f"column {i + 1}" if i in self.unnamed else cell for i, cell in enumerate(self.written)
         )
-        self.keys = [key(cell) for cell in self.written]
+        self.keys = [name_key(cell) for cell in self.written]
         self._by_key = {k: i for i, k in reversed(list(enumerate(self.keys))) if i not in self.unnamed}
         self._by_name = {cell: i for i, cell in enumerate(self.header)}
         self.kind = self.sheet = ""
@@ -84,7 +94,7 @@ class Source(ABC):
 
     def find(self, *names: str) -> int | None:
         """The position of the first of these columns that exists, ignoring case and punctuation."""
-        return next((self._by_key[key(name)] for name in names if key(name) in self._by_key), None)
+        return next((self._by_key[name_key(name)] for name in names if name_key(name) in self._by_key), None)
 
     def has(self, *names: str) -> bool:
         return self.find(*names) is not None
@@ -98,7 +108,7 @@ class Source(ABC):
             )
         return position
 
-    def sample_of(self, position: int) -> list[str]:
+    def first_cells(self, position: int) -> list[str]:
         """The first cells of a column."""
         return [row[position] for row in self.top]
 

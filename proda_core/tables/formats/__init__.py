@@ -1,4 +1,9 @@
-"""The formats that can be read, one module for each program."""
+"""Stage 2, header → `Plan`: what the columns mean.
+
+`description` is the vocabulary. `programs/` describes each program's tables in it, and `plain` the tables of
+unknown origin. `plan` picks the format, level and columns for one file, asking `orientation` whether the
+samples are its rows.
+"""
 
 from proda_core.tables.formats import plain
 from proda_core.tables.formats.programs import (
@@ -33,3 +38,4 @@ FORMATS = (
     plain.LONG,
     plain.MATRIX,
 )
+FORMAT_NAMES = {description.key: description.name for description in FORMATS}

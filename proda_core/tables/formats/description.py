@@ -1,11 +1,10 @@
-"""How a format is described. The descriptions themselves are in `formats/`."""
+"""How a format is described. The descriptions themselves are in `programs/` and `plain`."""
 
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from proda_core.tables.files.source import Quantities, SampleColumn, Source
-from proda_core.tables.names import run_names
+from proda_core.tables.files.source import Quantities, SampleColumn, Source, as_runs
 
 Names = tuple[str, ...]
 """Alternative names of one column, the preferred first. Case and punctuation do not count."""
@@ -29,8 +28,8 @@ class Flag:
 
 
 @dataclass(frozen=True)
-class Reading:
-    """One way to read a format.
+class Level:
+    """The columns from which a format gives proteins, peptides or sites, as `name` says.
 
     Attributes
     ----------
@@ -42,7 +41,7 @@ class Reading:
         The columns for each of `Table.labels`.
     """
 
-    level: str
+    name: str
     ids: Names
     quantities: Callable[[Source], Quantities] | Names
     labels: Mapping[str, Names] = field(default_factory=dict)
@@ -56,7 +55,7 @@ class Format:
     ----------
     signature, absent
         The header has one name out of each entry of `signature`, and none of `absent`.
-    telltale
+    unmistakable
         Columns that no hand-made matrix has. With one of them, a file without quantities is refused
         rather than read as a plain matrix, which would take counts and scores for samples.
     container
@@ -65,7 +64,7 @@ class Format:
         Long tables: finds the sample column; the columns of `Table.sample_info`; the filters.
     marked_by_all
         A protein group is a contaminant or decoy only if all its members are, not just the first.
-    curated
+    hand_made
         Someone chose these rows, so a name that looks like a contaminant's gives a warning and no more.
     keep_highest
         Long tables: several values for one feature and run are expected, and the highest counts.
@@ -79,10 +78,10 @@ class Format:
 
     key: str
     name: str
-    readings: tuple[Reading, ...]
+    levels: tuple[Level, ...]
     signature: tuple[Names, ...] = ()
     absent: Names = ()
-    telltale: Names = ()
+    unmistakable: Names = ()
     container: Callable[[Source], bool] | None = None
     flags: tuple[Flag, ...] = ()
     cautions: tuple[Flag, ...] = ()  # rows that are kept, but counted in a warning
@@ -90,7 +89,7 @@ class Format:
     factors: Mapping[str, Names] = field(default_factory=dict)
     q_values: Names = ()
     marked_by_all: bool = False
-    curated: bool = False
+    hand_made: bool = False
     keep_highest: bool = False
     linear: bool = True
     check: Callable[[Source], None] | None = None
@@ -129,12 +128,6 @@ def families(patterns: Mapping[str, str], *, skip: str = "(?!)") -> Callable[[So
     return find
 
 
-def as_runs(columns: list[SampleColumn]) -> list[SampleColumn]:
-    """The same columns, named without folder and extension."""
-    names = run_names([column.sample for column in columns])
-    return [SampleColumn(column.position, name) for column, name in zip(columns, names, strict=True)]
-
-
 def find_ids(source: Source, alternatives: Names) -> list[int]:
     """The columns of the first alternative that the file has, or none."""
     for alternative in alternatives:
@@ -142,12 +135,3 @@ def find_ids(source: Source, alternatives: Names) -> list[int]:
         if all(position is not None or optional for position, optional in parts):
             return [position for position, _ in parts if position is not None]
     return []
-
-
-def labelled(source: Source, evidence: str) -> str:
-    """The message for TMT, iTRAQ and SILAC data."""
-    return (
-        f"{source.name} comes from a labelled experiment ({evidence}). The methods here are for label-free "
-        "data, where a gap means a faint signal. To go ahead anyway, read it as a plain table and choose "
-        "the columns yourself."
-    )

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 
 from proda_core.tables.files.numbers import is_missing, is_number
-from proda_core.tables.files.source import Quantities, SampleColumn, Source
-from proda_core.tables.formats.description import Format, Reading, as_runs
+from proda_core.tables.files.source import Quantities, SampleColumn, Source, as_runs
+from proda_core.tables.formats.description import Format, Level
 from proda_core.tables.formats.programs import fragpipe, maxquant, spectronaut
 
 PROTEIN = (
@@ -67,13 +67,13 @@ def is_statistic(heading: str) -> bool:
 
 def holds_numbers(source: Source, position: int) -> bool:
     """Whether a column is meant for numbers. A few words do not change that: they are reported as errors."""
-    cells = {cell for cell in source.sample_of(position) if not is_missing(cell)}
+    cells = {cell for cell in source.first_cells(position) if not is_missing(cell)}
     return sum(map(is_number, cells)) >= 0.3 * len(cells)
 
 
 def _is_key(source: Source, position: int) -> bool:
     """Whether a first column of whole numbers identifies or counts the rows."""
-    cells = source.sample_of(position)
+    cells = source.first_cells(position)
     if not all(cell.isdecimal() and len(cell) < 19 for cell in cells) or len(cells) < 2:
         return False
     counts = [int(cell) for cell in cells] in (list(range(len(cells))), list(range(1, len(cells) + 1)))
@@ -86,7 +86,7 @@ def _is_key(source: Source, position: int) -> bool:
 
 def _sample_positions(source: Source) -> list[int]:
     named = {source.find(name) for name in _NOT_SAMPLES}
-    used = [i for i in range(len(source.header)) if i not in source.unnamed or any(source.sample_of(i))]
+    used = [i for i in range(len(source.header)) if i not in source.unnamed or any(source.first_cells(i))]
     return [
         i
         for i in used
@@ -113,19 +113,19 @@ def by_family(source: Source, positions: list[int]) -> Quantities:
 
 def default_id(source: Source, samples: set[int]) -> list[int]:
     """The id column where none has a known name: the first text column, else a column of numbers."""
-    others = [i for i in range(len(source.header)) if i not in samples and any(source.sample_of(i))]
+    others = [i for i in range(len(source.header)) if i not in samples and any(source.first_cells(i))]
     texts = [i for i in others if not holds_numbers(source, i)]
-    distinct = [i for i in texts if len(set(source.sample_of(i))) > 0.5 * len(source.top)]
+    distinct = [i for i in texts if len(set(source.first_cells(i))) > 0.5 * len(source.top)]
     named = [i for i in others if i in {source.find(name) for name in (*_ANY_ID, *_GENE)}]
     return (distinct or named or texts or [i for i in others if not is_statistic(source.written[i])])[:1]
 
 
-def readings(quantities: Callable[[Source], Quantities] | tuple[str, ...]) -> tuple[Reading, ...]:
+def levels(quantities: Callable[[Source], Quantities] | tuple[str, ...]) -> tuple[Level, ...]:
     """The levels that a table of unknown origin can have. The id "*" stands for `default_id`."""
     return (
-        Reading("site", ("Protein + Amino acid + Position + Multiplicity?",), quantities, _PEPTIDE_LABELS),
-        Reading("peptide", _PEPTIDE, quantities, _PEPTIDE_LABELS),
-        Reading("protein", (*PROTEIN, "*"), quantities, LABELS),
+        Level("site", ("Protein + Amino acid + Position + Multiplicity?",), quantities, _PEPTIDE_LABELS),
+        Level("peptide", _PEPTIDE, quantities, _PEPTIDE_LABELS),
+        Level("protein", (*PROTEIN, "*"), quantities, LABELS),
     )
 
 
@@ -137,9 +137,9 @@ def _is_long(source: Source) -> bool:
 MATRIX = Format(
     "matrix",
     "Plain matrix",
-    readings(lambda source: by_family(source, _sample_positions(source))),
+    levels(lambda source: by_family(source, _sample_positions(source))),
     flags=maxquant.FLAGS,
-    curated=True,
+    hand_made=True,
     linear=False,
     remedy="A table needs a column of ids and a column of numbers for each sample. If this is the sample "
     "sheet, choose the search engine's table first.",
@@ -148,12 +148,12 @@ MATRIX = Format(
 LONG = Format(
     "long",
     "Plain long table",
-    readings(_VALUE),
+    levels(_VALUE),
     container=_is_long,
     runs=lambda source: source.find(*SAMPLE, "variable"),
     factors={"condition": ("condition", "group"), "batch": ("batch",)},
     flags=maxquant.FLAGS,
-    curated=True,
+    hand_made=True,
     linear=False,
     remedy="Choose the columns that hold the id, the sample and the value.",
 )
@@ -162,12 +162,12 @@ ANNDATA = Format(
     "anndata",
     "AnnData",
     (
-        Reading("protein", ("var_names",), lambda source: source.quantities, LABELS),
-        Reading("peptide", ("var_names",), lambda source: source.quantities, _PEPTIDE_LABELS),
+        Level("protein", ("var_names",), lambda source: source.quantities, LABELS),
+        Level("peptide", ("var_names",), lambda source: source.quantities, _PEPTIDE_LABELS),
     ),
     container=lambda source: source.kind == "anndata",
-    telltale=("var_names",),
+    unmistakable=("var_names",),
     flags=maxquant.FLAGS,
-    curated=True,
+    hand_made=True,
     linear=False,
 )

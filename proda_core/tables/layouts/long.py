@@ -9,17 +9,17 @@ from proda_core.progress import Progress
 from proda_core.tables import limits
 from proda_core.tables.files.source import Batch
 from proda_core.tables.formats.plan import Plan
+from proda_core.tables.layouts.draft import Draft, join_ids
 from proda_core.tables.layouts.screening import Screen
 from proda_core.tables.layouts.wide import batch_values, decimal_mark
 from proda_core.tables.names import run_name, run_names
 from proda_core.tables.notes import counted, listed, quoted
-from proda_core.tables.options import Options
-from proda_core.tables.review.assemble import Draft, join_ids
+from proda_core.tables.options import Reading
 
 _JOINER = "\x1f"
 
 
-class _Register:
+class _Numbering:
     """Numbers the distinct combinations of some columns in order of first appearance."""
 
     def __init__(self, positions: list[int]) -> None:
@@ -40,7 +40,7 @@ class _Register:
         return [list(column) for column in zip(*(k.split(_JOINER) for k in self.codes), strict=True)]
 
 
-class _Cells:
+class _GrowingMatrix:
     """Features × runs, growing as the file goes on. Each run is an array, so growing copies little."""
 
     def __init__(self) -> None:
@@ -73,7 +73,7 @@ class _Cells:
         return values.T
 
 
-def _chosen_runs(name: str, runs: list[str], options: Options) -> list[int]:
+def _chosen_runs(name: str, runs: list[str], options: Reading) -> list[int]:
     if len(set(runs)) < len(runs):
         twice = next(run for run in runs if runs.count(run) > 1)
         raise InputError(
@@ -88,20 +88,20 @@ def _chosen_runs(name: str, runs: list[str], options: Options) -> list[int]:
     return list(dict.fromkeys(number[run] for run in options.sample_columns))
 
 
-def _wanted(batch: Batch, run: int, options: Options) -> np.ndarray:
+def _wanted(batch: Batch, run: int, options: Reading) -> np.ndarray:
     cells, chosen = batch.text(run), set(options.sample_columns or ())
     names = [name for name in cells.unique().to_pylist() if name in chosen or run_name(name) in chosen]
     return np.asarray(pc.is_in(cells, pa.array(names, pa.string())).to_numpy(zero_copy_only=False))
 
 
-def read_long(plan: Plan, run: int, options: Options, progress: Progress) -> Draft:
+def read_long(plan: Plan, run: int, options: Reading, progress: Progress) -> Draft:
     """Spread a long table into features × runs. A value repeated on many rows is taken once."""
     source, screen, value = plan.source, Screen(plan, options), plan.columns[0].position
     decimal = decimal_mark(source, [value], options)
     factors = {
         name: i for name, names in plan.format.factors.items() if (i := source.find(*names)) is not None
     }
-    features, runs, cells = _Register(plan.ids), _Register([run, *factors.values()]), _Cells()
+    features, runs, cells = _Numbering(plan.ids), _Numbering([run, *factors.values()]), _GrowingMatrix()
     labels: dict[str, list[str]] = {name: [] for name in plan.labels}
     n_clashes = 0
     for batch in source.batches(sorted({*screen.positions, *factors.values()})):

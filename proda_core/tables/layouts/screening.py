@@ -1,4 +1,4 @@
-"""Which rows are dropped, and why."""
+"""Which rows are dropped, and why: decoys, contaminants, failed identifications, totals."""
 
 from collections import Counter
 
@@ -12,10 +12,13 @@ from proda_core.tables.files.source import Batch
 from proda_core.tables.formats.description import CONTAMINANT, DECOY, Flag
 from proda_core.tables.formats.plan import Plan
 from proda_core.tables.notes import counted, quoted
-from proda_core.tables.options import Options
+from proda_core.tables.options import Reading
 
 NO_ID = "no id"
-_TOTALS = {False: "^(grand )?total:?$", True: "^((grand )?total|sum|average|mean|median):?$"}  # by `curated`
+_TOTALS = {
+    False: "^(grand )?total:?$",
+    True: "^((grand )?total|sum|average|mean|median):?$",
+}  # by `hand_made`
 _AFTER_DATABASE = r"(?:(?:sp|tr)\|)?"
 # Case matters for `rev_`: REV_HV1H2 is a protein of HIV.
 _PREFIXES = {
@@ -41,21 +44,21 @@ def _equals(cells: pa.Array, text: str) -> np.ndarray:
 class Screen:
     """Applies a format's flags and filters batch by batch, and keeps the account of the rows."""
 
-    def __init__(self, plan: Plan, options: Options) -> None:
+    def __init__(self, plan: Plan, options: Reading) -> None:
         self._plan, self._options = plan, options
         source, description = plan.source, plan.format
         self._flags = [(flag, i) for flag in description.flags if (i := self._column(flag)) is not None]
         self._cautions = [(flag, i) for flag in description.cautions if (i := self._column(flag)) is not None]
         self._q_values = {}
         for name in description.q_values if options.max_q_value < 1 else ():
-            if (i := source.find(name)) is not None and any(source.sample_of(i)):  # blank is no filter
+            if (i := source.find(name)) is not None and any(source.first_cells(i)):  # blank is no filter
                 self._q_values[name] = i
         self._localization = source.find("Localization prob") if options.min_localization else None
         if options.min_localization and self._localization is None:
             raise InputError(
                 f"{source.name} has no column 'Localization prob'. Set the localisation cut to 0."
             )
-        own = source.find(*(name for r in description.readings if r.level == "protein" for name in r.ids))
+        own = source.find(*(name for r in description.levels if r.name == "protein" for name in r.ids))
         protein = plan.labels.get("protein", own if options.id_column else None)
         self._protein = protein if protein is not None else plan.ids[0] if plan.ids else None
         self.n_rows = 0
@@ -69,7 +72,7 @@ class Screen:
         position = source.find(*flag.column)
         if position in {column.position for column in self._plan.columns}:
             return None  # a sample that happens to be called so
-        if position is not None and (flag.unless or flag.foreign) and not any(source.sample_of(position)):
+        if position is not None and (flag.unless or flag.foreign) and not any(source.first_cells(position)):
             return None
         return position
 
@@ -107,7 +110,7 @@ class Screen:
             self._drop(keep, _equals(batch.text(plan.run), ""), "no sample name")
         if plan.ids:
             self._drop(keep, blank | _equals(leading, "NA") | _equals(leading, "NaN"), NO_ID)
-            self._drop(keep, _matches(leading, _TOTALS[plan.format.curated]), "a column total")
+            self._drop(keep, _matches(leading, _TOTALS[plan.format.hand_made]), "a column total")
         return batch.where(keep)
 
     def _marked(self, batch: Batch, reason: str) -> np.ndarray:
@@ -127,16 +130,16 @@ class Screen:
         """Which of the data rows are kept."""
         hits = {reason: self._marked(batch, reason) for reason in _PREFIXES}
         named = {}
-        if self._plan.format.curated and not self._options.drop_marked_ids:
+        if self._plan.format.hand_made and not self._options.drop_marked_ids:
             named, hits = hits, {reason: np.zeros_like(hit) for reason, hit in hits.items()}
         for flag, i in self._flags:
             if not flag.foreign:
                 hit = _matches(batch.text(i), flag.pattern) != flag.unless
                 # A contaminant column has the last word, since users clear it to spare spiked proteins.
                 hits[flag.reason] = hit | hits[DECOY] if flag.reason == DECOY else hit
-        keep = np.ones(len(batch.rows), dtype=bool)
+        keep, spared = np.ones(len(batch.rows), dtype=bool), self._options.keep_flagged
         for reason, hit in hits.items():
-            if not self._options.keeps(reason):
+            if not (spared if isinstance(spared, bool) else reason in spared):
                 self._drop(keep, hit, reason)
         for name, i in self._q_values.items():
             q_values, cut = self._probabilities(batch, i), self._options.max_q_value

@@ -10,13 +10,13 @@ from proda_core.tables import limits
 from proda_core.tables.files.numbers import find_decimal, is_number, is_numeric, to_numbers
 from proda_core.tables.files.source import Batch, Source
 from proda_core.tables.formats.plan import Plan
+from proda_core.tables.layouts.draft import Draft, join_ids
 from proda_core.tables.layouts.screening import Screen
 from proda_core.tables.notes import listed
-from proda_core.tables.options import Options
-from proda_core.tables.review.assemble import Draft, join_ids
+from proda_core.tables.options import Reading
 
 
-def decimal_mark(source: Source, positions: Sequence[int], options: Options) -> str:
+def decimal_mark(source: Source, positions: Sequence[int], options: Reading) -> str:
     """The decimal mark of these columns, unless the user has chosen one."""
 
     def chunks() -> Iterator[pa.Array]:
@@ -58,7 +58,7 @@ def _note_columns(plan: Plan, positions: list[int], used: list[int]) -> None:
     """In a table of unknown origin the samples are a guess, so say what was left out."""
     source = plan.source
     unused = sorted(set(range(len(source.header))) - set(used))
-    if left_out := [source.header[i] for i in unused if any(source.sample_of(i))]:
+    if left_out := [source.header[i] for i in unused if any(source.first_cells(i))]:
         source.notes.notice(f"Not read as samples: {listed(left_out)}.")
     headings = [source.written[i] for i in positions]
     if all(map(is_number, headings)) and any(len(heading) > 4 for heading in headings):
@@ -68,7 +68,7 @@ def _note_columns(plan: Plan, positions: list[int], used: list[int]) -> None:
         )
 
 
-def read_wide(plan: Plan, options: Options, progress: Progress) -> Draft:
+def read_wide(plan: Plan, options: Reading, progress: Progress) -> Draft:
     """Read the planned columns of every row."""
     source, screen = plan.source, Screen(plan, options)
     positions = [column.position for column in plan.columns]

@@ -1,0 +1,1 @@
+"""Stage 4, `Draft` → `Table`: `finish` has `scale` take logs, makes names unique, and has `checks` warn."""

@@ -10,8 +10,8 @@ import pyarrow as pa
 
 from proda_core.errors import InputError
 from proda_core.tables.files.numbers import find_decimal, is_number, to_numbers
-from proda_core.tables.files.opening import open_sources, reading
-from proda_core.tables.names import key
+from proda_core.tables.files.opening import file_errors, open_sources
+from proda_core.tables.names import name_key
 from proda_core.tables.notes import Notes, counted, listed, quoted
 from proda_core.tables.samples.sheets import Sheet, blanks_as_missing, read_sheet
 from proda_core.tables.samples.spelling import match_names, similar_spellings
@@ -68,8 +68,8 @@ def group_column(samples: pd.DataFrame) -> str | None:
     """The column of a sample table that most likely holds the groups, judged by name and then by content."""
     n_levels = {column: values.nunique() for column, values in samples.items()}
     filled = [column for column, number in n_levels.items() if number]
-    named = [c for pattern in _GROUP_NAMES for c in filled if re.fullmatch(pattern, key(str(c)))]
-    others = [c for c in filled if not _NOT_GROUPS.fullmatch(key(str(c)))]
+    named = [c for pattern in _GROUP_NAMES for c in filled if re.fullmatch(pattern, name_key(str(c)))]
+    others = [c for c in filled if not _NOT_GROUPS.fullmatch(name_key(str(c)))]
     numeric = [c for c in others if all(is_number(str(value)) for value in samples[c].dropna())]
     candidates = [c for c in named if 1 < n_levels[c] < len(samples)]
     candidates += [c for c in named if n_levels[c] > 1]
@@ -95,7 +95,9 @@ def _best_column(sheet: Sheet, table: Table) -> tuple[str, dict[str, str]]:
     names = sorted(
         sheet.names or list(sheet.cells), key=lambda c: c in sheet.bookkeeping and c.startswith("column ")
     )
-    names = names[:1] + [column for column in names[1:] if not re.search("rep|batch|fraction", key(column))]
+    names = names[:1] + [
+        column for column in names[1:] if not re.search("rep|batch|fraction", name_key(column))
+    ]
     return max(
         ((column, _matches(table, sheet.cells[column])) for column in names), key=lambda pair: len(pair[1])
     )
@@ -121,7 +123,7 @@ def _collapse(name: str, rows: pd.DataFrame, group: str | None, notes: Notes) ->
                 f"{name} lists {listed(samples)} more than once, with different values of {quoted(column)}: "
                 f"{listed(rows.loc[samples[0], column].dropna().unique())}. Give each sample one."
             )
-        if not _ABOUT_FILES.fullmatch(key(str(column))):
+        if not _ABOUT_FILES.fullmatch(name_key(str(column))):
             notes.warn(f"Left out the column {quoted(column)}: the rows of {listed(samples)} disagree in it.")
     notes.notice(f"Merged {counted(len(rows), 'row')} into {counted(by_sample.ngroups, 'sample')}.")
     return by_sample.first().drop(columns=list(conflicts))
@@ -159,7 +161,7 @@ def _check(samples: pd.DataFrame, group: str | None, notes: Notes) -> None:
                 notes.warn(
                     f"{quoted(column)} is read as categories, not numbers, because of {listed(words)}."
                 )
-        if key(str(column)) == "sourcename" and values.dropna().duplicated().any():
+        if name_key(str(column)) == "sourcename" and values.dropna().duplicated().any():
             notes.warn(
                 f"The {len(values)} runs come from {counted(values.nunique(), 'biological sample')} (see "
                 f"{quoted(column)}). Merge the runs of each before testing."
@@ -176,7 +178,7 @@ def match_samples(
     """
     path = Path(path)
     tried: list[tuple[Sheet, str, dict[str, str]]] = []
-    with reading(path):
+    with file_errors(path):
         sources = open_sources(path, sheet, encoding)
         for source in sources:
             try:

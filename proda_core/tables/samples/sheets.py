@@ -8,7 +8,7 @@ import pandas as pd
 from proda_core.errors import InputError
 from proda_core.tables import limits
 from proda_core.tables.files.source import Source
-from proda_core.tables.names import key
+from proda_core.tables.names import name_key
 from proda_core.tables.notes import Notes
 
 _MAX_SHEET_CELLS = 2_000_000
@@ -45,7 +45,7 @@ def _cells(source: Source) -> pd.DataFrame:
 
 
 def _named(cells: pd.DataFrame, *names: str) -> list[str]:
-    return [column for name in names for column in cells if key(column) == key(name)]
+    return [column for name in names for column in cells if name_key(column) == name_key(name)]
 
 
 def _refuse_labels(source: Source, evidence: str) -> None:
@@ -76,10 +76,10 @@ def _sdrf(source: Source, cells: pd.DataFrame) -> Sheet:
         if cells[column].str.contains("tmt|itraq|silac", case=False).any():
             _refuse_labels(source, "see comment[label]")
     cells = cells.mask(cells.map(str.casefold).isin(["not available", "not applicable"]), "")
-    factors = [column for column in cells if key(column).startswith("factorvalue")]
+    factors = [column for column in cells if name_key(column).startswith("factorvalue")]
     names = _named(cells, "comment[data file]", "assay name", "source name")
     telling = [*_named(cells, "source name", "comment[technical replicate]", "comment[fraction identifier]")]
-    telling += [column for column in cells if key(column).startswith("characteristics")]
+    telling += [column for column in cells if name_key(column).startswith("characteristics")]
     kept = [*factors, *(column for column in telling if cells[column].nunique() > 1)]
     bookkeeping = [column for column in cells if column not in kept]
     if factors:

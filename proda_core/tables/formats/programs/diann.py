@@ -1,10 +1,10 @@
 """DIA-NN: the protein and precursor matrices, and the long report as text or parquet."""
 
-from proda_core.errors import InputError
-from proda_core.tables.files.source import Quantities, SampleColumn, Source
-from proda_core.tables.formats.description import DECOY, Flag, Format, Reading, as_runs, labelled
+from proda_core.tables.files.source import Quantities, SampleColumn, Source, as_runs
+from proda_core.tables.formats.description import DECOY, Flag, Format, Level
 from proda_core.tables.formats.plain import holds_numbers, is_statistic
-from proda_core.tables.names import key, run_name
+from proda_core.tables.names import name_key, run_name
+from proda_core.tables.notes import labelled_error
 
 _LABELS = {"gene": ("Genes",), "description": ("First.Protein.Description", "Protein.Names")}
 _PRECURSOR_LABELS = {
@@ -16,7 +16,7 @@ _ANNOTATION = (
     "Protein.Group Protein.Ids Protein.Names Genes First.Protein.Description N.Sequences Proteotypic "
     "N.Proteotypic.Sequences Stripped.Sequence Modified.Sequence Precursor.Charge Precursor.Id Channel"
 )
-_NOT_RUNS = {key(name) for name in _ANNOTATION.split()}
+_NOT_RUNS = {name_key(name) for name in _ANNOTATION.split()}
 
 
 def _runs(source: Source) -> Quantities:
@@ -34,14 +34,14 @@ def _runs(source: Source) -> Quantities:
 
 
 def _refuse_channels(source: Source) -> None:
-    if (channel := source.find("Channel")) is not None and len(set(source.sample_of(channel))) > 1:
-        raise InputError(labelled(source, "it has several channels"))
+    if (channel := source.find("Channel")) is not None and len(set(source.first_cells(channel))) > 1:
+        raise labelled_error(source.name, "it has several channels")
 
 
 PROTEINS = Format(
     "diann_proteins",
     "DIA-NN protein matrix",
-    (Reading("protein", ("Protein.Group",), _runs, _LABELS),),
+    (Level("protein", ("Protein.Group",), _runs, _LABELS),),
     signature=(("Protein.Group",), ("Protein.Names", "Genes", "Protein.Ids", "First.Protein.Description")),
     absent=("Precursor.Id", "Run", "File.Name", "Majority protein IDs"),
 )
@@ -49,7 +49,7 @@ PROTEINS = Format(
 PRECURSORS = Format(
     "diann_precursors",
     "DIA-NN precursor matrix",
-    (Reading("peptide", ("Precursor.Id",), _runs, _PRECURSOR_LABELS),),
+    (Level("peptide", ("Precursor.Id",), _runs, _PRECURSOR_LABELS),),
     signature=(("Precursor.Id",), ("Protein.Group", "Protein.Ids")),
     absent=("Run", "File.Name"),
     check=_refuse_channels,
@@ -59,10 +59,10 @@ REPORT = Format(
     "diann_report",
     "DIA-NN report",
     (
-        Reading(
+        Level(
             "protein", ("Protein.Group",), ("PG.MaxLFQ", "PG.Normalised", "PG.Quantity", "PG.TopN"), _LABELS
         ),
-        Reading(
+        Level(
             "peptide",
             ("Precursor.Id", "Modified.Sequence + Precursor.Charge"),
             ("Precursor.Normalised", "Precursor.Quantity", "Ms1.Normalised", "Ms1.Area"),
@@ -70,7 +70,7 @@ REPORT = Format(
         ),
     ),
     signature=(("Run", "File.Name"), ("Protein.Group",)),
-    telltale=("Precursor.Id",),
+    unmistakable=("Precursor.Id",),
     runs=lambda source: source.find("Run", "File.Name"),
     flags=(Flag(DECOY, ("Decoy",)),),
     q_values=("Q.Value", "PG.Q.Value"),

@@ -2,10 +2,9 @@
 
 import re
 
-from proda_core.errors import InputError
 from proda_core.tables.files.source import Source
-from proda_core.tables.formats.description import CONTAMINANT, Flag, Format, Reading, families, labelled
-from proda_core.tables.notes import quoted
+from proda_core.tables.formats.description import CONTAMINANT, Flag, Format, Level, families
+from proda_core.tables.notes import labelled_error, quoted
 
 _FILE = r"[\W_]+(F\d+)(?:[\W_].*)?"
 _QUANTITIES = families(
@@ -24,7 +23,7 @@ def _refuse_labels(source: Source) -> None:
             if re.match(
                 r"(?i)(1[123]\d[NCD]{0,2}|Light|Medium|Heavy)\b", _after_file(source.written[position])
             ):
-                raise InputError(labelled(source, f"it has the column {quoted(source.header[position])}"))
+                raise labelled_error(source.name, f"it has the column {quoted(source.header[position])}")
 
 
 def _study_factors(source: Source, positions: list[int]) -> dict[str, list[str]]:
@@ -47,7 +46,7 @@ PROTEINS = Format(
     "discoverer_proteins",
     "Proteome Discoverer proteins",
     (
-        Reading(
+        Level(
             "protein",
             ("Accession",),
             _QUANTITIES,
@@ -55,7 +54,7 @@ PROTEINS = Format(
         ),
     ),
     signature=(("Accession",),),
-    telltale=("Sum PEP Score", "# PSMs", "Number of PSMs", *_CONFIDENCE),
+    unmistakable=("Sum PEP Score", "# PSMs", "Number of PSMs", *_CONFIDENCE),
     flags=(
         # Excel exports indent the peptides under each protein, which leaves their first cell blank.
         Flag("nested under a protein", ("Checked", *_CONFIDENCE), "^(|checked)$", foreign=True),
@@ -72,7 +71,7 @@ PEPTIDES = Format(
     "discoverer_peptides",
     "Proteome Discoverer peptide groups",
     (
-        Reading(
+        Level(
             "peptide",
             ("Annotated Sequence + Modifications?", "Sequence + Modifications?"),
             _QUANTITIES,
@@ -80,7 +79,7 @@ PEPTIDES = Format(
         ),
     ),
     signature=(("Annotated Sequence", "Sequence"), ("Master Protein Accessions",)),
-    telltale=("# PSMs", "Number of PSMs"),
+    unmistakable=("# PSMs", "Number of PSMs"),
     flags=(Flag(CONTAMINANT, ("Contaminant",)),),
     check=_refuse_labels,
     sample_info=_study_factors,

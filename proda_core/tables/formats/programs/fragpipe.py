@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from proda_core.tables.files.source import Quantities, Source
-from proda_core.tables.formats.description import Format, Reading, families
+from proda_core.tables.formats.description import Format, Level, families
 
 
 def _suffixes(*names: str) -> Callable[[Source], Quantities]:
@@ -25,9 +25,9 @@ _REMEDY = (
 PROTEINS = Format(
     "fragpipe_proteins",
     "FragPipe proteins",
-    (Reading("protein", ("Protein", "Protein ID"), PROTEIN_QUANTITIES, _LABELS),),
+    (Level("protein", ("Protein", "Protein ID"), PROTEIN_QUANTITIES, _LABELS),),
     signature=(("Protein", "Entry Name"), ("Protein ID", "Entry Name", "Protein Probability")),
-    telltale=("Protein Probability",),
+    unmistakable=("Protein Probability",),
     remedy=_REMEDY,
 )
 
@@ -35,7 +35,7 @@ PEPTIDES = Format(
     "fragpipe_peptides",
     "FragPipe peptides",
     (
-        Reading(
+        Level(
             "peptide",
             ("Modified Sequence + Charge?", "Peptide Sequence", "Sequence"),
             _suffixes("Intensity", "MaxLFQ Intensity", *_OTHERS),
@@ -47,6 +47,6 @@ PEPTIDES = Format(
         ("Protein",),
         ("Protein ID", "Mapped Proteins", "Entry Name"),
     ),
-    telltale=("Mapped Proteins",),
+    unmistakable=("Mapped Proteins",),
     remedy=_REMEDY,
 )

@@ -2,18 +2,9 @@
 
 import re
 
-from proda_core.errors import InputError
 from proda_core.tables.files.source import Quantities, Source
-from proda_core.tables.formats.description import (
-    CONTAMINANT,
-    DECOY,
-    Flag,
-    Format,
-    Reading,
-    families,
-    labelled,
-)
-from proda_core.tables.notes import quoted
+from proda_core.tables.formats.description import CONTAMINANT, DECOY, Flag, Format, Level, families
+from proda_core.tables.notes import labelled_error, quoted
 
 FLAGS = (
     Flag(DECOY, ("Reverse", "Decoy")),
@@ -43,15 +34,15 @@ def _site_quantities(source: Source) -> Quantities:
 def _refuse_labels(source: Source) -> None:
     for heading, name in zip(source.header, source.keys, strict=True):
         if re.match("reporterintensity|ratio(hl|ml|hm)", name):
-            raise InputError(labelled(source, f"it has the column {quoted(heading)}"))
+            raise labelled_error(source.name, f"it has the column {quoted(heading)}")
 
 
 PROTEINS = Format(
     "maxquant_proteins",
     "MaxQuant protein groups",
-    (Reading("protein", ("Protein IDs", "Majority protein IDs"), QUANTITIES, _LABELS),),
+    (Level("protein", ("Protein IDs", "Majority protein IDs"), QUANTITIES, _LABELS),),
     signature=(("Protein IDs", "Majority protein IDs"),),
-    telltale=("Peptide counts (all)", "Sequence lengths"),
+    unmistakable=("Peptide counts (all)", "Sequence lengths"),
     flags=FLAGS,
     check=_refuse_labels,
     remedy=_REMEDY,
@@ -61,7 +52,7 @@ PEPTIDES = Format(
     "maxquant_peptides",
     "MaxQuant peptides",
     (
-        Reading(
+        Level(
             "peptide",
             ("Sequence + Modifications?",),
             QUANTITIES,
@@ -74,7 +65,7 @@ PEPTIDES = Format(
         ),
     ),
     signature=(("Sequence",), ("Leading razor protein", "Proteins")),
-    telltale=("Missed cleavages", "Raw file"),
+    unmistakable=("Missed cleavages", "Raw file"),
     flags=FLAGS,
     check=_refuse_labels,
     remedy="Choose peptides.txt or proteinGroups.txt. " + _REMEDY,
@@ -84,7 +75,7 @@ SITES = Format(
     "maxquant_sites",
     "MaxQuant modification sites",
     (
-        Reading(
+        Level(
             "site",
             ("id", "Protein + Amino acid + Position", "Proteins + Positions within proteins"),
             _site_quantities,
@@ -92,7 +83,7 @@ SITES = Format(
         ),
     ),
     signature=(("Localization prob",), ("Amino acid", "Positions within proteins")),
-    telltale=("Score for localization",),
+    unmistakable=("Score for localization",),
     flags=FLAGS,
     check=_refuse_labels,
     remedy=_REMEDY,

@@ -2,9 +2,9 @@
 
 import re
 
-from proda_core.errors import InputError
 from proda_core.tables.files.source import Source
-from proda_core.tables.formats.description import Flag, Format, Reading, labelled
+from proda_core.tables.formats.description import Flag, Format, Level
+from proda_core.tables.notes import labelled_error
 
 
 def _runs(source: Source) -> int | None:
@@ -19,7 +19,7 @@ def _runs(source: Source) -> int | None:
 
 def _check(source: Source) -> None:
     if source.has("Channel") and source.has("Mixture"):
-        raise InputError(labelled(source, "it has the columns of MSstatsTMT"))
+        raise labelled_error(source.name, "it has the columns of MSstatsTMT")
 
 
 _PEPTIDE = ("PeptideSequence", "PeptideModifiedSequence")
@@ -29,7 +29,7 @@ LONG = Format(
     "msstats",
     "MSstats long table",
     (
-        Reading(
+        Level(
             "peptide",
             tuple(name + _REST for name in _PEPTIDE),
             ("Intensity", "Area"),
@@ -37,7 +37,7 @@ LONG = Format(
         ),
     ),
     signature=(("ProteinName",), _PEPTIDE, ("Run", "Reference")),
-    telltale=("BioReplicate",),
+    unmistakable=("BioReplicate",),
     runs=_runs,
     factors={"condition": ("Condition",), "bio_replicate": ("BioReplicate",), "fraction": ("Fraction",)},
     flags=(Flag("heavy-labelled standard", ("IsotopeLabelType",), "^(h|heavy)$", foreign=True),),

@@ -19,7 +19,7 @@ def _groupings(source: Source, positions: list[int]) -> dict[str, list[str]]:
 MATRIX = Format(
     "perseus",
     "Perseus matrix",
-    plain.readings(_main_columns),
+    plain.levels(_main_columns),
     container=lambda source: "#!Type" in source.annotations,
     flags=maxquant.FLAGS,
     linear=False,

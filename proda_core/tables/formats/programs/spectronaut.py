@@ -4,15 +4,15 @@ import re
 from collections.abc import Callable
 
 from proda_core.tables.files.source import Quantities, Source
-from proda_core.tables.formats.description import DECOY, Flag, Format, Names, Reading, families
+from proda_core.tables.formats.description import DECOY, Flag, Format, Level, Names, families
 
 _PROTEIN = ("PG.ProteinGroups", "PG.ProteinAccessions", "PG.UniProtIds", "PG.ProteinNames", "PG.Genes")
 _LABELS = {"gene": ("PG.Genes",), "description": ("PG.ProteinDescriptions", "PG.ProteinNames")}
 _PEPTIDE_LABELS = {**_LABELS, "protein": _PROTEIN, "peptide": ("PEP.StrippedSequence", "EG.StrippedSequence")}
 _PER_PROTEIN = ("PG.Quantity", "PG.MS2Quantity", "PG.MS1Quantity")
 _LONG = (
-    Reading("protein", _PROTEIN, _PER_PROTEIN, _LABELS),
-    Reading(
+    Level("protein", _PROTEIN, _PER_PROTEIN, _LABELS),
+    Level(
         "peptide",
         (
             "EG.PrecursorId",
@@ -30,7 +30,7 @@ _LONG = (
         ),
         _PEPTIDE_LABELS,
     ),
-    Reading(
+    Level(
         "peptide",
         ("PEP.GroupingKey", "PEP.StrippedSequence"),
         ("PEP.Quantity", "PEP.MS2Quantity", "PEP.MS1Quantity"),
@@ -48,9 +48,7 @@ def _per_run(names: Names) -> Callable[[Source], Quantities]:
 
 PROTEIN_QUANTITIES = _per_run(_PER_PROTEIN)
 _PIVOT = tuple(
-    Reading(r.level, r.ids, _per_run(r.quantities), r.labels)
-    for r in _LONG
-    if isinstance(r.quantities, tuple)
+    Level(r.name, r.ids, _per_run(r.quantities), r.labels) for r in _LONG if isinstance(r.quantities, tuple)
 )
 
 PIVOT = Format(
@@ -68,7 +66,7 @@ LONG = Format(
     "Spectronaut long report",
     _LONG,
     signature=(("R.FileName", "R.Label", "R.Raw File Name"), _PROTEIN),
-    telltale=_PROTEIN,
+    unmistakable=_PROTEIN,
     runs=lambda source: source.find("R.FileName", "R.Label", "R.Raw File Name"),
     factors={"condition": ("R.Condition",), "replicate": ("R.Replicate",)},
     flags=(Flag(DECOY, ("EG.IsDecoy",)), Flag("imputed by Spectronaut", ("EG.IsImputed",))),

@@ -1,59 +1,20 @@
 """The last steps, shared by all readers: scale, unique names, labels, checks."""
 
 from collections import Counter
-from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from proda_core.errors import InputError
-from proda_core.tables.formats.description import Format
-from proda_core.tables.names import key, numbered_repeats
+from proda_core.tables.layouts.draft import Draft
+from proda_core.tables.names import name_key, numbered_repeats
 from proda_core.tables.notes import Notes, counted, listed, quoted
-from proda_core.tables.options import Options
+from proda_core.tables.options import Reading
 from proda_core.tables.review.checks import check_table
 from proda_core.tables.review.scale import detect_scale, to_log2
 from proda_core.tables.table import Table
 
 _BLANK_FACTORS = ("", "notdefined", "na", "nan")
-
-
-@dataclass
-class Draft:
-    """A table as the file has it. `values` is (n_features, n_samples); rows outside `kept` are flagged."""
-
-    source: str
-    format: Format
-    level: str
-    quantity: str
-    id_column: str
-    ids: list[str]
-    samples: list[str]
-    sample_columns: list[str]
-    values: np.ndarray
-    n_rows: int
-    notes: Notes
-    labels: dict[str, list[str]] = field(default_factory=dict)
-    factors: dict[str, list[str]] = field(default_factory=dict)
-    dropped: dict[str, int] = field(default_factory=dict)
-    kept: np.ndarray | None = None
-
-
-def join_ids(parts: list[list[str]]) -> list[str]:
-    """One id from several columns. Later ones are used only if it takes them to tell rows apart."""
-    if len(parts) == 1:
-        return parts[0]
-    parts = parts[:1] + [part for part in parts[1:] if not set(part) <= {"", "NA", "0"}]
-    n_distinct = len(set(zip(*parts, strict=True)))
-    while len(parts) > 3 and len(set(zip(*parts[:-1], strict=True))) == n_distinct:
-        parts = parts[:-1]
-    if (
-        len(parts) == 3
-        and not parts[2][0].isdecimal()
-        and len(set(zip(*parts[:2], strict=True))) == n_distinct
-    ):
-        parts = parts[:2]
-    return ["_".join(filter(None, row)) for row in zip(*parts, strict=True)]
 
 
 def _unique(names: list[str], what: str, notes: Notes) -> pd.Index:
@@ -87,7 +48,8 @@ def _labels(draft: Draft, kept: np.ndarray, index: pd.Index) -> pd.DataFrame:
 def _sample_info(draft: Draft, samples: pd.Index) -> pd.DataFrame | None:
     factors = {
         name: [
-            None if key(value) in _BLANK_FACTORS and value not in ("+", "-") else value for value in values
+            None if name_key(value) in _BLANK_FACTORS and value not in ("+", "-") else value
+            for value in values
         ]
         for name, values in draft.factors.items()
     }
@@ -109,8 +71,8 @@ def _sample_info(draft: Draft, samples: pd.Index) -> pd.DataFrame | None:
     return pd.DataFrame(factors, index=samples, dtype="str") if set(factors) - {"replicate"} else None
 
 
-def assemble(draft: Draft, options: Options) -> Table:
-    """Finish a draft, whose values are overwritten."""
+def finish_table(draft: Draft, options: Reading) -> Table:
+    """Turn a draft into a table. The draft's values are overwritten, to spare a copy."""
     notes, values = draft.notes, draft.values
     scale = options.scale or detect_scale(values, draft.format.linear, notes)
 
