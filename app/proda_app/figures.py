@@ -10,13 +10,21 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from proda_app.plots import calibration_figures, trial
-from proda_app.plots import hits as result_figures
+from proda_app.plots import trial
+from proda_app.plots.calibration import (
+    Evidence,
+    curve_figures,
+    estimator_figures,
+    fold_change_figure,
+    fold_changes_of,
+)
 from proda_app.plots.design import design_figures
 from proda_app.plots.drawing.printing import FORMATS, figure_files
 from proda_app.plots.drawing.style import Figure, group_colors
-from proda_app.plots.feature import has_peptides, peptide_plot
+from proda_app.plots.feature import feature_figure, has_peptides, peptide_plot
 from proda_app.plots.fit import fit_pages
+from proda_app.plots.gene_sets import enrichment_figure
+from proda_app.plots.hits import NAMED_ROWS, hit_map, overlap_figure, pair_map
 from proda_app.plots.quality import quality_figures
 from proda_app.plots.volcano import display_names, scatters
 from proda_core.analysis import Hits, Results
@@ -110,7 +118,7 @@ def detection(results: Results, comparison: str | int = 0, *, mark: Iterable[str
 def protein(results: Results, name: str, comparison: str | int = 0) -> Plot:
     """The measurements, gaps and estimate of the feature with this id or gene name."""
     hits = results.hits(_position(results, comparison))
-    return Plot(*result_figures.feature_figure(results, hits, _row(hits, name)))
+    return Plot(*feature_figure(results, hits, _row(hits, name)))
 
 
 def peptides(results: Results, name: str) -> Plot:
@@ -121,44 +129,42 @@ def peptides(results: Results, name: str) -> Plot:
     return Plot(name, "Grey is a gap.", "", peptide_plot(results, hits.table.at[_row(hits, name), "name"]))
 
 
-def heat_map(results: Results, comparison: str | int = 0, *, most: int = result_figures.NAMED_ROWS) -> Plot:
+def heat_map(results: Results, comparison: str | int = 0, *, most: int = NAMED_ROWS) -> Plot:
     """The `most` strongest hits, clustered."""
-    found = result_figures.hit_map(results, results.hits(_position(results, comparison)), most)
+    found = hit_map(results, results.hits(_position(results, comparison)), most)
     return _one(found and found[0], "There are no hits to draw.")
 
 
 def pairs(results: Results, comparison: str | int = 0) -> Plot:
     """ProtRank's fold changes in every pair."""
-    found = result_figures.pair_map(results, results.hits(_position(results, comparison)))
+    found = pair_map(results, results.hits(_position(results, comparison)))
     return _one(found and found[0], "Only ProtRank has pairs to draw.")
 
 
 def overlap(results: Results) -> Plot:
     """The UpSet plot of the hits of all comparisons."""
     _position(results, 0)
-    return _one(result_figures.overlap_figure(results), "An overlap needs two comparisons or more.")
+    return _one(overlap_figure(results), "An overlap needs two comparisons or more.")
 
 
 def gene_sets(results: Results, gmt: str | Path, comparison: str | int = 0) -> Plot:
     """Enrichment of the hits in the sets of a GMT file."""
     hits = results.hits(_position(results, comparison))
-    return Plot(*result_figures.enrichment_figure(enrich(hits, read_gene_sets(gmt)), hits.thresholds.fdr))
+    return Plot(*enrichment_figure(enrich(hits, read_gene_sets(gmt)), hits.thresholds.fdr))
 
 
 def calibration(results: Results, comparison: str | int = 0) -> Plots:
     """The calibration plot, the histogram, all estimators of π0, and the QQ plot."""
     hits = results.hits(_position(results, comparison))
-    evidence = calibration_figures.Evidence(hits, estimate_all(hits.informative["pval"]))
-    return _several(
-        [*calibration_figures.curve_figures(evidence), *calibration_figures.estimator_figures(evidence)]
-    )
+    evidence = Evidence(hits, estimate_all(hits.informative["pval"]))
+    return _several([*curve_figures(evidence), *estimator_figures(evidence)])
 
 
 def fold_changes(results: Results) -> Plot:
     """The distributions of the fold changes of all comparisons."""
     _position(results, 0)
-    changes = calibration_figures.fold_changes_of(results)
-    return Plot(*calibration_figures.fold_change_figure(changes, results.settings.thresholds.cutoff))
+    changes = fold_changes_of(results)
+    return Plot(*fold_change_figure(changes, results.settings.thresholds.cutoff))
 
 
 def methods(results: Results, comparison: str | int = 0) -> Plots:

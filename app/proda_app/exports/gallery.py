@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from functools import partial
 
 from proda_app.exports.account import Outcome
-from proda_app.plots import calibration_figures as calibration
-from proda_app.plots import hits as found
+from proda_app.plots import calibration
 from proda_app.plots.design import design_figures
 from proda_app.plots.drawing.printing import figure_files
 from proda_app.plots.drawing.style import Figure, group_colors
+from proda_app.plots.feature import feature_figure
 from proda_app.plots.fit import fit_pages
+from proda_app.plots.gene_sets import enrichment_figure
+from proda_app.plots.hits import overlap_figure, result_figures
 from proda_app.plots.quality import quality_figures
 from proda_app.plots.volcano import scatters
 from proda_core.analysis import Results
@@ -72,7 +74,7 @@ def gallery(
 
 
 def _across(results: Results) -> list[Figure]:
-    figures, changes = [found.overlap_figure(results)], calibration.fold_changes_of(results)
+    figures, changes = [overlap_figure(results)], calibration.fold_changes_of(results)
     if any(values.notna().any() for values in changes.values()):
         figures.append(calibration.fold_change_figure(changes, results.settings.thresholds.cutoff))
     return [figure for figure in figures if figure]
@@ -84,12 +86,12 @@ def _volcano(results: Results, outcome: Outcome, _: int) -> list[Figure]:
 
 
 def _of_comparison(results: Results, outcome: Outcome, index: int) -> list[Figure]:
-    hits, figures = outcome.hits, found.result_figures(results, index)
+    hits, figures = outcome.hits, result_figures(results, index)
     if hits.n_hits:
-        best = found.feature_figure(results, hits, hits.table["pval"][hits.table["significant"]].idxmin())
+        best = feature_figure(results, hits, hits.table["pval"][hits.table["significant"]].idxmin())
         figures.append(best._replace(title=f"The strongest hit: {best.title}"))
     if outcome.enriched is not None:
-        figures.append(found.enrichment_figure(outcome.enriched, hits.thresholds.fdr))
+        figures.append(enrichment_figure(outcome.enriched, hits.thresholds.fdr))
     if outcome.verdict:
         evidence = calibration.Evidence(hits, outcome.estimates)
         figures += [*calibration.curve_figures(evidence), *calibration.estimator_figures(evidence)]

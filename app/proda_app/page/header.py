@@ -123,7 +123,7 @@ class Header:
         """A project, or a table of data."""
         if path.suffix.lower() != SUFFIX:
             await self._state.go(IMPORT)
-        await self._state.open_table(path)
+        await self._state.files.open_table(path)
 
     async def _save_project(self) -> None:
         if (results := self._state.results) is not None:

@@ -205,7 +205,7 @@ def upload(
 
     async def received(content: bytes) -> None:
         with state.reporting():
-            path = state.store_upload(widget.filename or "", content)
+            path = state.files.store_upload(widget.filename or "", content)
             widget.clear()  # frees the memory, and lets the same file be chosen again
             await handler(path)
 

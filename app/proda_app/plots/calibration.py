@@ -1,22 +1,81 @@
-"""Plots for judging p-values."""
+"""The figures of the Calibrate step, which judge the p-values. Each drawing follows its words."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from itertools import cycle
 
 import holoviews as hv
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
 from proda_app.plots.drawing import style
-from proda_core.calibration import ESTIMATOR_NAMES, CalibrationCurve, Pi0Estimate, null_line
+from proda_app.plots.drawing.style import Figure
+from proda_core.analysis import Hits, Results, is_informative
+from proda_core.calibration import (
+    ESTIMATOR_NAMES,
+    CalibrationCurve,
+    Pi0Estimate,
+    calibration_curve,
+    null_line,
+)
 
 _X_LABEL, _Y_LABEL = "1 − p-value", "Cumulative share"
 
 
-def _present(values: ArrayLike) -> np.ndarray:
-    array = np.asarray(values, dtype=float)
-    return array[np.isfinite(array)]
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What the figures are drawn from: a comparison, the estimates of its π0, and all fold changes."""
+
+    hits: Hits
+    estimates: Mapping[str, Pi0Estimate]
+    fold_changes: Mapping[str, pd.Series] = field(default_factory=dict)
+
+    @property
+    def pvalues(self) -> pd.Series:
+        return self.hits.informative["pval"]
+
+    @property
+    def uses_pi0(self) -> bool:
+        correction = self.hits.thresholds.correction
+        return self.hits.pi0 < 1 or correction in self.estimates or correction in ("largest", 1)
+
+    @property
+    def curve(self) -> CalibrationCurve:
+        """For the π0 in use. A correction that needs none is shown with Pounds' estimate."""
+        return calibration_curve(
+            self.pvalues, self.hits.pi0 if self.uses_pi0 else self.estimates["pounds"].value
+        )
+
+
+def fold_changes_of(results: Results) -> dict[str, pd.Series]:
+    pairs = zip(results.comparisons, results.tests, strict=True)
+    return {comparison.name: tests["diff"][is_informative(tests)] for comparison, tests in pairs}
+
+
+def curve_figures(evidence: Evidence) -> list[Figure]:
+    """The two figures that are shown first."""
+    curve = evidence.curve
+    return [_calibration_figure(curve), _histogram_figure(evidence, curve.pi0)]
+
+
+def estimator_figures(evidence: Evidence) -> list[Figure]:
+    """The two figures for a closer look."""
+    return [_estimators_figure(evidence), _qq_figure(evidence)]
+
+
+def _calibration_figure(curve: CalibrationCurve) -> Figure:
+    concentration = (
+        f"Concentration {curve.concentration:.0%} (best near 100%)"
+        if curve.pi0 < 1
+        else "No concentration at π0 = 1"
+    )
+    look_for = (
+        f"Black should follow blue, then turn up sharply. "
+        f"{concentration}; underestimation {curve.underestimation:.2f} (best near 0)."
+    )
+    return Figure("Calibration plot", look_for, "", calibration_plot(curve))
 
 
 def calibration_plot(curve: CalibrationCurve) -> hv.Overlay:
@@ -36,6 +95,32 @@ def calibration_plot(curve: CalibrationCurve) -> hv.Overlay:
     return style.figure(layers, _X_LABEL, _Y_LABEL, legend="top_left", xlim=(x[0], 1.005), ylim=(0, 1.05))
 
 
+def _histogram_figure(evidence: Evidence, pi0: float) -> Figure:
+    origin = "in use" if evidence.uses_pi0 else "Pounds' estimate"
+    look_for = (
+        "It should be flat, with a peak on the left. The part of the peak above the line is the real changes."
+    )
+    plot = pvalue_histogram(evidence.pvalues, pi0)
+    return Figure(f"Histogram: π0 = {pi0:.0%} ({origin})", look_for, "", plot)
+
+
+def pvalue_histogram(pvalues: ArrayLike, pi0: float) -> hv.Overlay:
+    """Twenty bins, with the height that the unchanged features alone would give."""
+    counts, edges = np.histogram(_present(pvalues), 20, (0, 1))
+    bars = hv.Rectangles((edges[:-1] + 0.002, 0 * counts, edges[1:] - 0.002, counts))
+    level = hv.Curve(([0, 1], [pi0 * counts.mean()] * 2), label=f"Unchanged, if π0 = {pi0:.2f}")
+    layers = [style.fill(bars, style.GREY), style.line(level, style.BLUE)]
+    return style.figure(
+        layers, "p-value", "Count", legend="top_right", xlim=(0, 1), ylim=(0, 1.15 * counts.max())
+    )
+
+
+def _estimators_figure(evidence: Evidence) -> Figure:
+    look_for = "The lines should nearly coincide. If not, the highest is the safest."
+    plot = estimators_plot(evidence.curve, evidence.estimates)
+    return Figure("All eight estimates of π0", look_for, "", plot)
+
+
 def estimators_plot(curve: CalibrationCurve, estimates: Mapping[str, Pi0Estimate]) -> hv.Overlay:
     """The curve with the line of every estimator, the highest first."""
     layers = [style.line(hv.Curve((curve.x, curve.observed), label="Your p-values"), style.INK, width=2.5)]
@@ -49,15 +134,9 @@ def estimators_plot(curve: CalibrationCurve, estimates: Mapping[str, Pi0Estimate
     )
 
 
-def pvalue_histogram(pvalues: ArrayLike, pi0: float) -> hv.Overlay:
-    """Twenty bins, with the height that the unchanged features alone would give."""
-    counts, edges = np.histogram(_present(pvalues), 20, (0, 1))
-    bars = hv.Rectangles((edges[:-1] + 0.002, 0 * counts, edges[1:] - 0.002, counts))
-    level = hv.Curve(([0, 1], [pi0 * counts.mean()] * 2), label=f"Unchanged, if π0 = {pi0:.2f}")
-    layers = [style.fill(bars, style.GREY), style.line(level, style.BLUE)]
-    return style.figure(
-        layers, "p-value", "Count", legend="top_right", xlim=(0, 1), ylim=(0, 1.15 * counts.max())
-    )
+def _qq_figure(evidence: Evidence) -> Figure:
+    look_for = "The points should start on the line, and leave it upwards."
+    return Figure("QQ plot", look_for, "", qq_plot(evidence.pvalues))
 
 
 def qq_plot(pvalues: ArrayLike) -> hv.Overlay:
@@ -76,6 +155,15 @@ def qq_plot(pvalues: ArrayLike) -> hv.Overlay:
     return style.figure(layers, *labels, legend="top_left", xlim=(0, 1.04 * expected[0]))
 
 
+def fold_change_figure(fold_changes: Mapping[str, pd.Series], cutoff: float) -> Figure:
+    look_for = (
+        "Each curve should peak near 0. "
+        "If you need a cut-off, choose a small one here, not on the volcano plot."
+    )
+    plot = fold_change_densities(fold_changes, cutoff)
+    return Figure("Fold changes of all comparisons", look_for, "", plot)
+
+
 def fold_change_densities(fold_changes: Mapping[str, ArrayLike], cutoff: float) -> hv.Overlay:
     """One density of log2 fold changes per comparison, labelled with the share that the cut-off removes."""
     usable = {
@@ -92,3 +180,8 @@ def fold_change_densities(fold_changes: Mapping[str, ArrayLike], cutoff: float) 
         label = f"{name}: {np.mean(np.abs(values) < cutoff):.0%} removed" if cutoff else name
         layers.append(style.line(hv.Curve((x, density), label=label), color))
     return style.figure(layers, "log2 fold change", "Density", legend="top_right", xlim=(-reach, reach))
+
+
+def _present(values: ArrayLike) -> np.ndarray:
+    array = np.asarray(values, dtype=float)
+    return array[np.isfinite(array)]

@@ -6,10 +6,38 @@ import pandas as pd
 
 from proda_app.plots.drawing import style
 from proda_app.plots.drawing.heatmap import SEQUENTIAL, heat_map
-from proda_core.analysis.followup.clustering import cluster, scale_to_plane
+from proda_app.plots.drawing.style import Figure
+from proda_core.analysis import Results
+from proda_core.analysis.followup.clustering import cluster, misplaced_samples, scale_to_plane
+from proda_core.errors import listing
 
 
-def distance_map(distances: pd.DataFrame, groups: pd.Series) -> hv.Overlay:
+def distance_figures(results: Results) -> list[Figure]:
+    between, groups = results.fitted.details["distances"], results.groups
+    misplaced = misplaced_samples(between, groups)
+    verdict = "Every sample is nearest to its own group."
+    if misplaced:
+        verdict = (
+            f"Nearer to another group than to their own: {listing(misplaced, most=4)}. That is usual with "
+            "few changes, pairs or batches. Otherwise check for a swap."
+        )
+    return [
+        Figure(
+            "Distances between samples",
+            "Replicates should form dark squares.",
+            verdict,
+            _distance_map(between, groups),
+        ),
+        Figure(
+            "Map of the samples (MDS)",
+            "Replicates should lie together, and groups apart.",
+            "",
+            _mds_plot(between, groups),
+        ),
+    ]
+
+
+def _distance_map(distances: pd.DataFrame, groups: pd.Series) -> hv.Overlay:
     order, tree = cluster(distances.to_numpy())
     apart = distances.to_numpy()[~np.eye(len(distances), dtype=bool)]
     plot = heat_map(
@@ -23,7 +51,7 @@ def distance_map(distances: pd.DataFrame, groups: pd.Series) -> hv.Overlay:
     return style.styled(plot, bokeh={"xaxis": None})  # on screen the room is better spent on the rows
 
 
-def mds_plot(distances: pd.DataFrame, groups: pd.Series) -> hv.Overlay:
+def _mds_plot(distances: pd.DataFrame, groups: pd.Series) -> hv.Overlay:
     points, shares = scale_to_plane(distances.to_numpy())
     frame = pd.DataFrame({"x": points[:, 0], "y": points[:, 1], "sample": distances.index.map(str)})
     colors, layers = style.group_colors(groups), []

@@ -1,4 +1,4 @@
-"""What the dropout model learnt."""
+"""What the dropout model learnt: its curves and its priors."""
 
 from typing import Any
 
@@ -8,13 +8,34 @@ import pandas as pd
 from scipy import stats
 
 from proda_app.plots.drawing import style
+from proda_app.plots.drawing.style import Figure
 from proda_core import dropout_probability
+from proda_core.analysis import Results
+from proda_core.errors import listing
 
 _MOST_CURVES = 100
 _MOST_POINTS = 4000
 
 
-def dropout_curves(curves: pd.DataFrame, gap_rates: pd.DataFrame, groups: pd.Series) -> hv.Overlay:
+def gap_figures(results: Results) -> list[Figure]:
+    details = results.fitted.details
+    position = details["curves"]["position"].dropna()
+    if position.empty:
+        return []
+    behind = position[position > position.median() + 1.5]
+    verdict = f"Half of the values go missing near {position.median():.1f}. " + (
+        f"Less sensitive than the rest: {listing(behind.index, most=5)}. The model allows for that."
+        if len(behind)
+        else "The samples are about equally sensitive."
+    )
+    look_for = (
+        "A curve for each sample, which should follow its dots. One far to the right is a less sensitive run."
+    )
+    plot = _dropout_curves(details["curves"], details["gap_rates"], results.groups)
+    return [Figure("How faint is too faint?", look_for, verdict, plot)]
+
+
+def _dropout_curves(curves: pd.DataFrame, gap_rates: pd.DataFrame, groups: pd.Series) -> hv.Overlay:
     """Each sample's chance of a gap against the intensity, over the shares of gaps that it really has."""
     curves = curves.dropna()
     curves = curves.iloc[:: -(-len(curves) // _MOST_CURVES) or 1]
@@ -42,7 +63,31 @@ def dropout_curves(curves: pd.DataFrame, gap_rates: pd.DataFrame, groups: pd.Ser
     )
 
 
-def location_prior(levels: pd.Series, priors: pd.Series) -> hv.Overlay:
+def prior_figures(results: Results) -> list[Figure]:
+    priors, noise, figures = results.fitted.details["priors"].iloc[0], results.fitted.details["noise"], []
+    if not np.isnan(priors["location_prior_mean"]):
+        look_for = (
+            "The curve should cover the bars. It matters only for a group in which nothing was measured."
+        )
+        verdict = f"Typical log2 intensity: {priors['location_prior_mean']:.1f}."
+        figures.append(
+            Figure(
+                "Which intensities are typical?",
+                look_for,
+                verdict,
+                _location_prior(noise["level"], priors),
+            )
+        )
+    if not np.isnan(df := priors["variance_prior_df"]):
+        sd = noise["prior_sd"].median()
+        worth = "replaces each one's own" if df > 100 else f"is worth {df:.1f} more replicates"
+        verdict = f"Replicates typically differ by {2**sd - 1:.0%}. This shared estimate {worth}."
+        look_for = "The line should run through the middle of the cloud."
+        figures.append(Figure("How noisy are the replicates?", look_for, verdict, _variance_prior(noise)))
+    return figures
+
+
+def _location_prior(levels: pd.Series, priors: pd.Series) -> hv.Overlay:
     """The Student t prior over the histogram of the features' mean measurements."""
     density, edges = np.histogram(levels, 40, density=True)
     x = np.linspace(edges[0] - 2, edges[-1] + 1, 150)
@@ -56,7 +101,7 @@ def location_prior(levels: pd.Series, priors: pd.Series) -> hv.Overlay:
     return style.figure(layers, "Mean log2 intensity", "Density", legend="top_right")
 
 
-def variance_prior(noise: pd.DataFrame) -> hv.Overlay:
+def _variance_prior(noise: pd.DataFrame) -> hv.Overlay:
     """Each feature's standard deviation against its intensity, with the one that the prior expects."""
     noise = noise[noise["sd"] > 0].sort_values("level")
     noise = noise.iloc[:: -(-len(noise) // _MOST_POINTS) or 1]

@@ -9,8 +9,35 @@ from matplotlib.ticker import MaxNLocator
 
 from proda_app.plots.drawing import style
 from proda_app.plots.drawing.heatmap import heat_map, ticks
-from proda_core.analysis import Results
+from proda_app.plots.drawing.style import Figure
+from proda_app.plots.volcano import display_names
+from proda_core.analysis import Hits, Results
+from proda_core.design import contrast_sides
 from proda_core.preprocess.peptides import protein_of_peptides
+
+
+def feature_figure(results: Results, hits: Hits, index: int) -> Figure:
+    """The feature in the row `index` of the results."""
+    row, comparison = hits.table.loc[index], hits.comparison
+    values = results.fitted.features.intensities.loc[row["name"]]
+    sides = contrast_sides(results.experiment.design, np.array(comparison.weights))
+    words = []
+    if np.isfinite(row["diff"]):
+        interval = (
+            f" (95% interval {row['ci_low']:+.2f} to {row['ci_high']:+.2f})"
+            if pd.notna(row["ci_low"])
+            else ""
+        )
+        words.append(
+            f"{'Estimated ' if row['one_group_only'] else ''}log2 fold change {row['diff']:+.2f}{interval}."
+        )
+    if row["reason"]:
+        words.append(f"Not tested: {row['reason']}.")
+    if values.isna().any():
+        words.append("× is a gap.")
+    label = display_names(hits.table.loc[[index]]).iloc[0]
+    plot = feature_plot(values, results.groups, sides, row).relabel(label, depth=0)
+    return Figure(label, " ".join(words), "", plot)
 
 
 def feature_plot(values: pd.Series, groups: pd.Series, sides: np.ndarray, row: pd.Series) -> hv.Overlay:

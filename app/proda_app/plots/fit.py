@@ -10,8 +10,6 @@ from proda_app.plots import distances, dropout
 from proda_app.plots.drawing import style
 from proda_app.plots.drawing.style import Figure
 from proda_core.analysis import Results
-from proda_core.analysis.followup.clustering import misplaced_samples
-from proda_core.errors import listing
 
 Pages = dict[str, Callable[[], list[Figure]]]
 """Figures that are shown together, under a short name. They are made only when asked for."""
@@ -20,82 +18,13 @@ Pages = dict[str, Callable[[], list[Figure]]]
 def fit_pages(results: Results) -> Pages:
     details = results.fitted.details
     offered = {
-        "Gaps": ("curves" in details, _curves),
-        "Priors": ("priors" in details, _priors),
-        "Sample distances": ("distances" in details, _distances),
+        "Gaps": ("curves" in details, dropout.gap_figures),
+        "Priors": ("priors" in details, dropout.prior_figures),
+        "Sample distances": ("distances" in details, distances.distance_figures),
         "Peptides and noise": ("peptides" in details, _hurdle),
         "Imputed values": ("imputed" in details, _imputed),
     }
     return {name: partial(make, results) for name, (has, make) in offered.items() if has}
-
-
-def _curves(results: Results) -> list[Figure]:
-    details = results.fitted.details
-    position = details["curves"]["position"].dropna()
-    if position.empty:
-        return []
-    behind = position[position > position.median() + 1.5]
-    verdict = f"Half of the values go missing near {position.median():.1f}. " + (
-        f"Less sensitive than the rest: {listing(behind.index, most=5)}. The model allows for that."
-        if len(behind)
-        else "The samples are about equally sensitive."
-    )
-    look_for = (
-        "A curve for each sample, which should follow its dots. One far to the right is a less sensitive run."
-    )
-    plot = dropout.dropout_curves(details["curves"], details["gap_rates"], results.groups)
-    return [Figure("How faint is too faint?", look_for, verdict, plot)]
-
-
-def _priors(results: Results) -> list[Figure]:
-    priors, noise, figures = results.fitted.details["priors"].iloc[0], results.fitted.details["noise"], []
-    if not np.isnan(priors["location_prior_mean"]):
-        look_for = (
-            "The curve should cover the bars. It matters only for a group in which nothing was measured."
-        )
-        verdict = f"Typical log2 intensity: {priors['location_prior_mean']:.1f}."
-        figures.append(
-            Figure(
-                "Which intensities are typical?",
-                look_for,
-                verdict,
-                dropout.location_prior(noise["level"], priors),
-            )
-        )
-    if not np.isnan(df := priors["variance_prior_df"]):
-        sd = noise["prior_sd"].median()
-        worth = "replaces each one's own" if df > 100 else f"is worth {df:.1f} more replicates"
-        verdict = f"Replicates typically differ by {2**sd - 1:.0%}. This shared estimate {worth}."
-        look_for = "The line should run through the middle of the cloud."
-        figures.append(
-            Figure("How noisy are the replicates?", look_for, verdict, dropout.variance_prior(noise))
-        )
-    return figures
-
-
-def _distances(results: Results) -> list[Figure]:
-    between, groups = results.fitted.details["distances"], results.groups
-    misplaced = misplaced_samples(between, groups)
-    verdict = "Every sample is nearest to its own group."
-    if misplaced:
-        verdict = (
-            f"Nearer to another group than to their own: {listing(misplaced, most=4)}. That is usual with "
-            "few changes, pairs or batches. Otherwise check for a swap."
-        )
-    return [
-        Figure(
-            "Distances between samples",
-            "Replicates should form dark squares.",
-            verdict,
-            distances.distance_map(between, groups),
-        ),
-        Figure(
-            "Map of the samples (MDS)",
-            "Replicates should lie together, and groups apart.",
-            "",
-            distances.mds_plot(between, groups),
-        ),
-    ]
 
 
 def _hurdle(results: Results) -> list[Figure]:

@@ -2,6 +2,8 @@
 
 import asyncio
 import contextlib
+import ctypes
+import gc
 import importlib
 import logging
 import signal
@@ -101,8 +103,6 @@ class Server:
         return extras
 
     async def _keep_house(self, wizard: "WizardApp") -> None:
-        from proda_app.serving.memory import release_memory
-
         held, limit = wizard.held, self._setup.idle_seconds
         # Seconds are counted, not read off a clock, so that the time a laptop sleeps does not count.
         while limit is None or self._idle < limit:
@@ -111,9 +111,20 @@ class Server:
             before, held = held, wizard.held
             if before - held:
                 await asyncio.sleep(1)  # for their jobs to notice
-                release_memory()
+                _release_memory()
         _log.info("No tab has been open for %s seconds", limit)
         self.stop()
+
+
+def _release_memory() -> None:
+    """Hand the memory of departed visitors back to the system."""
+    import pyarrow as pa  # slow to import, and the server must listen at once
+
+    gc.collect()  # pages and plots are full of cycles, and an idle server never collects on its own
+    pa.default_memory_pool().release_unused()
+    # glibc keeps freed blocks for later; other C libraries have no such call.
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 class _Quit(NoticeHandler):

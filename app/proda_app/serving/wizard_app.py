@@ -3,17 +3,19 @@
 import secrets
 import warnings
 from collections.abc import Callable
+from typing import ClassVar
 
 import panel_material_ui as mui
+import param
 from bokeh.core.validation import silence
 from bokeh.core.validation.warnings import EMPTY_LAYOUT
 from bokeh.server.tornado import BokehTornado
+from panel.custom import JSComponent
 from panel.io.application import build_applications
 from panel.io.server import get_static_routes
 from tornado.ioloop import IOLoop
 
 from proda_app.assets_folder import ASSETS
-from proda_app.serving.quit_button import QuitButton
 from proda_app.wizard import create_page
 from proda_app.workbench.visits import VISITS
 
@@ -52,6 +54,15 @@ class WizardApp(BokehTornado):
     def held(self) -> set[str]:
         """A name for each page and visit that takes up memory."""
         return {session.id for session in self.get_sessions("/")} | {f"visit {i}" for i in range(len(VISITS))}
+
+
+class QuitButton(JSComponent):
+    """Asks, then posts to the server's `quit`. It needs no websocket, so it works when the wizard hangs."""
+
+    has_log = param.Boolean()
+
+    _esm = (ASSETS / "quit.js").read_text(encoding="utf-8")
+    _stylesheets: ClassVar = [(ASSETS / "quit.css").read_text(encoding="utf-8")]
 
 
 def page_maker(*, local_files: bool, can_quit: bool, has_log: bool) -> Callable[[], mui.Page]:

@@ -1,17 +1,23 @@
-"""Long work on a thread of its own, with progress, time left and cancelling."""
+"""Long work on a thread of its own, with progress, time left and cancelling, and failures put into words."""
 
 import asyncio
+import logging
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
+import param
+
+from proda_core import InputError
 from proda_core.progress import Progress
 
 T = TypeVar("T")
 _POLL_SECONDS = 0.2
+_log = logging.getLogger(__name__)
 
 
 class Cancelled(Exception):
@@ -64,3 +70,52 @@ class Job(Generic[T]):
         elapsed = time.monotonic() - self._started
         steady = share > 0.03 and elapsed > 1
         self._status = Status(share, stage, elapsed * (1 - share) / share if steady else None)
+
+
+class Worker(param.Parameterized):
+    """Runs one job at a time, and says how it is going in `busy`, `status` and `error`."""
+
+    status = param.Parameter(doc="The Status of the running job, once it has run long enough to notice.")
+    busy = param.Boolean(default=False)
+    error = param.String(default="")
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._job: Job[Any] | None = None
+
+    async def run_job(self, work: Callable[[Progress], T]) -> T:
+        self.cancel()
+        job = self._job = Job(work)
+        self.busy = True
+        try:
+            return await job.run(lambda status: setattr(self, "status", status))
+        finally:
+            if self._job is job:
+                self._job = None
+                self.param.update(busy=False, status=None)
+
+    def cancel(self) -> None:
+        if self._job is not None:
+            self._job.cancel()
+            self._job = None
+            self.param.update(busy=False, status=None)
+
+    @contextmanager
+    def reporting(self, *, clear: bool = True) -> Iterator[None]:
+        """Turn a failure into a sentence in `error`. With `clear`, the last one is dismissed first."""
+        if clear:
+            self.error = ""
+        try:
+            yield
+        except Cancelled:
+            pass
+        except InputError as error:
+            self.error = str(error)
+        except MemoryError:
+            self.error = "The computer ran out of memory. Close other programs and try again."
+        except Exception as error:
+            _log.exception("Unexpected failure")
+            self.error = (
+                f"Something went wrong in the program ({type(error).__name__}: {error}). Your data and "
+                "choices are kept. Please report it, with the log (under Quit) or the terminal's text."
+            )

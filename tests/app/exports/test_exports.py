@@ -25,7 +25,7 @@ from proda_app.exports.report import report
 from proda_app.exports.script import script
 from proda_app.exports.workbook import workbook
 from proda_app.plots.drawing import printing, style
-from proda_app.plots.hits import feature_figure
+from proda_app.plots.feature import feature_figure
 from proda_app.plots.volcano import scatters
 from proda_app.steps.hits.live_plots import LiveScatter
 from proda_core import analysis as an

@@ -9,10 +9,11 @@ import pytest
 from matplotlib import pyplot
 
 import proda_core as pc
-from proda_app.plots import hits as result_figures
 from proda_app.plots import trial
-from proda_app.plots.feature import peptide_plot
+from proda_app.plots.feature import feature_figure, peptide_plot
 from proda_app.plots.fit import fit_pages
+from proda_app.plots.gene_sets import enrichment_figure
+from proda_app.plots.hits import hit_map, overlap_figure, result_figures
 from proda_app.plots.volcano import scatters
 from proda_app.steps.hits.hit_table import matching_rows, readable_rows
 from proda_core import analysis
@@ -67,8 +68,8 @@ def test_every_figure_renders_for_the_screen_and_for_print(method, preset, title
     )
     figures = [figure for make in fit_pages(results).values() for figure in make()]
     figures += [
-        *result_figures.result_figures(results, 0),
-        result_figures.feature_figure(results, results.hits(), 0),
+        *result_figures(results, 0),
+        feature_figure(results, results.hits(), 0),
     ]
     assert titles <= {figure.title for figure in figures}
     for plot in [*(figure.plot for figure in figures), peptide_plot(results, results.tests[0]["name"][0])]:
@@ -80,14 +81,12 @@ def test_every_figure_renders_for_the_screen_and_for_print(method, preset, title
 def test_overlap_gene_sets_and_awkward_proteins_render_with_and_without_hits(results, fdr):
     results = under(results, fdr=fdr)
     hits = results.hits()
-    assert_renders(result_figures.overlap_figure(results).plot)
+    assert_renders(overlap_figure(results).plot)
     assert_renders(scatters(hits)["Volcano"].plot(hits, {}, [1, 2]))
     for view in "one_group", "untested":
-        assert_renders(
-            result_figures.feature_figure(results, hits, matching_rows(hits, view, "").idxmax()).plot
-        )
+        assert_renders(feature_figure(results, hits, matching_rows(hits, view, "").idxmax()).plot)
     if hits.n_hits:
-        figure = result_figures.enrichment_figure(
+        figure = enrichment_figure(
             enrich(hits, {"hits": tuple(hits.table.query("significant")["gene"])}), fdr
         )
         assert figure.verdict.startswith("2 of 2")
@@ -121,7 +120,7 @@ def test_a_click_finds_its_point_and_no_other(results):
 
 
 def test_the_heat_map_leaves_gaps_as_gaps(results):
-    figure, names = result_figures.hit_map(results, results.hits())
+    figure, names = hit_map(results, results.hits())
     gaps = results.fitted.features.intensities.loc[names].isna().sum(axis=1)
     assert gaps.sum() > 0
     assert np.isnan(next(iter(figure.plot)).data).sum(axis=1).tolist() == gaps.tolist()

@@ -28,7 +28,7 @@ async def opened(tmp_path, values, until=0, **saving):
     values.to_csv(tmp_path / "table.csv", **saving)
     state = Workbench()
     Wizard(state)
-    await state.open_table(tmp_path / "table.csv")
+    await state.files.open_table(tmp_path / "table.csv")
     for step in range(1, until + 1):
         await state.go(step)
     return state
@@ -39,11 +39,11 @@ async def test_an_unknown_long_table_is_mapped_by_hand(tmp_path):
     values = intensities(NAMES, n=30).dropna(how="all")
     rows = values.stack().dropna().rename_axis(["what", "where"]).rename("how much")
     state = await opened(tmp_path, rows)
-    await state.reread(format="long")
+    await state.files.reread(format="long")
     assert "Choose the columns" in state.error
     assert state.attempt.inspection.header == ("what", "where", "how much")
     for choice in {"id_column": "what"}, {"run_column": "where"}, {"quantity": "how much"}:
-        await state.reread(**choice)
+        await state.files.reread(**choice)
     assert state.error == ""
     np.testing.assert_allclose(state.results.table.intensities.loc[values.index, NAMES], values)
 
@@ -53,20 +53,20 @@ async def test_a_failed_first_read_is_mended_by_a_choice(tmp_path):
     values = pd.DataFrame({"a": ["128,000", "256,000"], "b": ["512,000", "128,000"]}, ["P1", "P2"])
     state = await opened(tmp_path, values, sep="\t")
     assert (state.results, "decimal mark" in state.error) == (None, True)
-    await state.reread(decimal=",")
+    await state.files.reread(decimal=",")
     assert (state.error, state.results.table.intensities.iloc[0, 0]) == ("", 7)
-    await state.reread(level="site")
+    await state.files.reread(level="site")
     assert state.error
-    await state.abandon_attempt()
+    await state.files.abandon_attempt()
     assert (state.error, state.attempt.reading) == ("", state.results.settings.reading)
 
 
 @in_loop
 async def test_chosen_columns_are_never_read_as_another_quantity(small_file):
     state = Workbench()
-    await state.open_table(small_file)
+    await state.files.open_table(small_file)
     await state.edit_sample(4, "condition", "mine")
-    await state.reread(sample_columns=state.attempt.all_samples[4:])
+    await state.files.reread(sample_columns=state.attempt.all_samples[4:])
     assert (len(state.attempt.all_samples), state.results.groups.iloc[0]) == (12, "mine")
     assert state.results.settings.design.reference != "control"
     assert state.attempt.reading_with({"quantity": "iBAQ"}).sample_columns is None
@@ -75,7 +75,7 @@ async def test_chosen_columns_are_never_read_as_another_quantity(small_file):
 @in_loop
 async def test_only_the_users_own_machine_opens_paths(small_file):
     shared, own = Workbench(), Workbench(local_files=True)
-    await shared.open_from_disk(str(small_file))
+    await shared.files.open_from_disk(str(small_file))
     assert (shared.results, "Upload" in shared.error) == (None, True)
     with pytest.raises(InputError):
         FileBrowser(shared, print)
@@ -103,7 +103,7 @@ async def test_a_sheet_that_matches_in_part(tmp_path):
     names = ["1-a", "2-a", "3-b", "4-b", "5-b"]
     state = await opened(tmp_path, intensities(names), DESIGN)
     sheet = "file,group\nD:\\raw\\1-a.raw,wt\n2-A,wt\n3-b,ko\n4-b,ko\n55-b,ko\n"
-    await state.open_sample_sheet(state.store_upload("sheet.csv", sheet.encode("utf-16")))
+    await state.files.open_sample_sheet(state.files.store_upload("sheet.csv", sheet.encode("utf-16")))
     assert (state.sheet_match.missing_from_sheet, state.sheet_match.missing_from_table) == (
         ("5-b",),
         ("55-b",),
@@ -111,7 +111,7 @@ async def test_a_sheet_that_matches_in_part(tmp_path):
     assert not state.can_open(FIT)
     await state.leave_out(["5-b"])
     assert (state.error, list(state.results.groups.index)) == ("", names[:4])
-    await state.open_sample_sheet(state.store_upload("other.csv", b"sample,group\nx,a\ny,b\n"))
+    await state.files.open_sample_sheet(state.files.store_upload("other.csv", b"sample,group\nx,a\ny,b\n"))
     assert "Only in the sheet: 'x', 'y'" in state.error
     assert state.can_open(FIT)
 

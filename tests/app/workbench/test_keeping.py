@@ -16,7 +16,7 @@ from proda_core.analysis import Reading, save_project
 
 def at_step(path, last, state=None, reading=None):
     async def walk():
-        await state.open_table(path, reading)
+        await state.files.open_table(path, reading)
         for step in range(NORMALISE, last + 1):
             await state.go(step)
 
@@ -41,7 +41,7 @@ def test_a_dropped_project_opens_at_its_step_over_any_other(small_file, tmp_path
     state = at_step(small_file, DESIGN)
     wizard = Wizard(state)
     shown = wizard.step
-    asyncio.run(state.open_table(tmp_path / "a.proda"))
+    asyncio.run(state.files.open_table(tmp_path / "a.proda"))
     assert (state.step, state.error, state.gene_sets) == (step, "", saved.gene_sets)
     assert wizard.step is not shown, "its controls would show the choices of the analysis before"
     assert not any(state.is_outdated(later) for later in range(6))
@@ -51,7 +51,7 @@ def test_a_damaged_project_loses_nothing(small_file, tmp_path):
     state = at_step(small_file, NORMALISE)
     before = state.results
     (tmp_path / "bad.proda").write_text("no zip")
-    asyncio.run(state.open_project(tmp_path / "bad.proda"))
+    asyncio.run(state.files.open_project(tmp_path / "bad.proda"))
     assert state.error.startswith("bad.proda is not a project")
     assert state.results is before
 
@@ -85,7 +85,7 @@ def test_a_visit_needs_both_its_tokens():
 def test_a_visit_outlasts_a_reload_and_is_freed_after_its_last_page(small_file):
     visits = Visits(patience=0.2)
     visit = visits.enter("", "", lambda: at_step(small_file, IMPORT))
-    upload, (first, dismissed) = visit.state.store_upload("a.txt", b""), show(visit)
+    upload, (first, dismissed) = visit.state.files.store_upload("a.txt", b""), show(visit)
     second, _ = show(visits.enter(visit.browser, visit.tab, Workbench))
     visits.leave(visit, first)
     assert dismissed
@@ -107,14 +107,14 @@ def test_work_is_saved_as_it_goes_and_restoring_makes_no_second_copy(small_file,
     saver.wait()
     (saved,) = autosaved()
     assert saved.source == small_file.name
-    asyncio.run(state.open_project(saved.path))
+    asyncio.run(state.files.open_project(saved.path))
     assert state.step == TEST
     saver.wait()
     assert [one.path for one in autosaved()] == [saved.path]
 
     other_tab = Workbench(local_files=True)
     other_saver = keep_saved(other_tab)
-    asyncio.run(other_tab.open_project(saved.path))
+    asyncio.run(other_tab.files.open_project(saved.path))
     other_saver.wait()
     assert len(autosaved()) == 2, "two tabs must not write over each other"
 
@@ -134,7 +134,7 @@ def test_only_old_autosaves_are_deleted(small_file, folder, monkeypatch):
 
 def test_a_failing_autosave_says_so(small_file, folder):
     async def work():
-        await state.open_table(small_file)
+        await state.files.open_table(small_file)
         await asyncio.to_thread(saver.wait)
 
     folder.write_text("a file is in the way")

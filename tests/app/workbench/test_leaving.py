@@ -13,7 +13,7 @@ def test_nothing_holds_a_visitors_data_after_they_have_seen_every_step(small_fil
     async def visit():
         state, document = Workbench(), Document()
         wizard = Wizard(state)
-        await state.open_table(small_file)
+        await state.files.open_table(small_file)
         for step in range(NORMALISE, CALIBRATE + 1):
             await state.go(step)
             root = wizard.page.get_root(document)

@@ -22,7 +22,7 @@ def in_loop(test):
 
 async def walk(path, until):
     state = Workbench()
-    await state.open_table(path)
+    await state.files.open_table(path)
     for step in range(1, until + 1):
         await state.go(step)
     assert (state.step, state.error) == (until, "")
@@ -62,7 +62,7 @@ async def test_thresholds_never_refit(small_file):
 async def test_a_bad_file_loses_nothing(small_file):
     state = await walk(small_file, FIT)
     results = state.results
-    await state.open_table(state.store_upload("notes.txt", b""))
+    await state.files.open_table(state.files.store_upload("notes.txt", b""))
     assert "notes.txt" in state.error
     assert state.results is results
 
@@ -86,7 +86,7 @@ async def test_a_sample_sheet_brings_a_pairing(small_file):
     state = await walk(small_file, DESIGN)
     rows = [f"{name},{name[:-2]},{name[-1]}" for name in state.results.groups.index]
     sheet = "\n".join(["sample,treatment,donor", *rows]).encode()
-    await state.open_sample_sheet(state.store_upload("samples.csv", sheet))
+    await state.files.open_sample_sheet(state.files.store_upload("samples.csv", sheet))
     await state.change("design", adjust_for=("donor",))
     assert state.results.experiment.design.factors["donor"] == ("1", "2", "3", "4")
     assert state.results.comparisons[0].name == "drugA vs control"
@@ -128,7 +128,7 @@ async def test_a_method_joins_through_the_registry_alone(small_file, monkeypatch
 @in_loop
 async def test_other_pvalues_leave_the_analysis_alone(small_file):
     state = await walk(small_file, CALIBRATE)
-    await state.open_pvalues(state.store_upload("p.txt", b"0.001\n0.2\n0.9\n"))
+    await state.files.open_pvalues(state.files.store_upload("p.txt", b"0.001\n0.2\n0.9\n"))
     await state.change_calibration(correction="holm")
     assert (state.calibrated.n_tested, state.calibrated.correction) == (3, "Holm")
     assert state.hits.correction == "Benjamini-Hochberg"
@@ -136,7 +136,7 @@ async def test_other_pvalues_leave_the_analysis_alone(small_file):
 
 def test_uploads_stay_in_their_folder_and_go_with_the_visitor():
     state = Workbench()
-    plain, odd = state.store_upload("a.txt", b"1"), state.store_upload("../../a.txt", b"2")
+    plain, odd = state.files.store_upload("a.txt", b"1"), state.files.store_upload("../../a.txt", b"2")
     assert odd.resolve().parents[1] == plain.resolve().parents[1]
     assert (plain.read_bytes(), odd.read_bytes()) == (b"1", b"2")
     state.close()

@@ -1,1 +1,1 @@
-"""The Calibrate step: `step`, with its pages of plots and the `trial` of the methods."""
+"""The Calibrate step: `step`, with the `trial` of the methods."""

@@ -10,12 +10,17 @@ import panel_material_ui as mui
 
 from proda_app import wording
 from proda_app.page import text, widgets
-from proda_app.page.pager import Pager, message_card
-from proda_app.plots.calibration_figures import Evidence, fold_changes_of
+from proda_app.page.pager import Pager, figure_card, message_card
+from proda_app.plots.calibration import (
+    Evidence,
+    curve_figures,
+    estimator_figures,
+    fold_change_figure,
+    fold_changes_of,
+)
 from proda_app.steps import shared_controls
 from proda_app.steps.base import Step
 from proda_app.steps.calibrate.trial import TrialPanel
-from proda_app.steps.calibrate.views import VIEWS
 from proda_app.workbench.state import TEST
 from proda_core import InputError
 from proda_core.analysis import Hits, to_tsv
@@ -24,6 +29,13 @@ from proda_core.calibration import CORRECTION_NAMES, Verdict, cutoff_warning, di
 _BY_HAND = "by hand"
 _CORRECTIONS = CORRECTION_NAMES | {"BH": "Benjamini-Hochberg (default)", _BY_HAND: "π0 set by hand"}
 _TONES: tuple[text.Tone, ...] = ("good", "warning", "error")
+_VIEWS: dict[str, Callable[[Evidence], list[Any]]] = {
+    "Calibration and histogram": lambda evidence: list(map(figure_card, curve_figures(evidence))),
+    "All estimators and QQ plot": lambda evidence: list(map(figure_card, estimator_figures(evidence))),
+    "Fold changes": lambda evidence: [
+        figure_card(fold_change_figure(evidence.fold_changes, evidence.hits.thresholds.cutoff))
+    ],
+}
 
 
 class CalibrateStep(Step):
@@ -71,7 +83,7 @@ class CalibrateStep(Step):
         self._show_verdict(diagnose(pvalues, pi0=hits.pi0, estimates=self._estimates), hits)
         fold_changes = fold_changes_of(self.results) if self.state.external is None else {}
         evidence = Evidence(hits, self._estimates, fold_changes)
-        pages = {name: partial(self._page, view, evidence) for name, view in VIEWS.items()}
+        pages = {name: partial(self._page, view, evidence) for name, view in _VIEWS.items()}
         if not any(changes.notna().any() for changes in fold_changes.values()):
             del pages["Fold changes"]
         if self.state.external is None:
@@ -139,12 +151,12 @@ class CalibrateStep(Step):
         pasted = mui.TextAreaInput(label="Or paste them, one per line", rows=4, **widgets.FIELD)
 
         async def use_pasted() -> None:
-            await state.open_pvalues(
-                state.store_upload("Pasted p-values", (pasted.value_input or "").encode())
+            await state.files.open_pvalues(
+                state.files.store_upload("Pasted p-values", (pasted.value_input or "").encode())
             )
 
         return [
-            widgets.upload(state, "Choose a table with p-values", state.open_pvalues),
+            widgets.upload(state, "Choose a table with p-values", state.files.open_pvalues),
             pasted,
             widgets.button("Check the pasted p-values", use_pasted, **widgets.FIELD),
         ]

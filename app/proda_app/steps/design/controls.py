@@ -31,7 +31,7 @@ _ROLES = {
 class DesignControls:
     def __init__(self, state: Workbench) -> None:
         self._state, self._controls = state, widgets.Controls()
-        self._upload = widgets.upload(state, "Load a sample sheet", state.open_sample_sheet)
+        self._upload = widgets.upload(state, "Load a sample sheet", state.files.open_sample_sheet)
 
     @property
     def _results(self) -> Results:

@@ -8,7 +8,7 @@ import panel as pn
 
 from proda_app.page import widgets
 from proda_app.page.pager import figure_card, message_card
-from proda_app.plots.hits import enrichment_figure
+from proda_app.plots.gene_sets import enrichment_figure
 from proda_app.workbench.state import Workbench
 from proda_core import InputError
 from proda_core.analysis import to_tsv

@@ -72,7 +72,7 @@ class FileBrowser:
                 self._show(path.resolve())
             elif os.path.isfile(path):  # noqa: PTH113
                 self._close()
-                await self._state.open_from_disk(str(path))
+                await self._state.files.open_from_disk(str(path))
             else:
                 raise InputError(f"There is no file or folder {path}. Check the spelling.")
 

@@ -77,7 +77,7 @@ class _Menus:
         if value not in choices:
             choices[value] = value
         return self._controls.select(
-            label, choices, value, lambda new: self._state.reread(**{field: new or None}), help
+            label, choices, value, lambda new: self._state.files.reread(**{field: new or None}), help
         )
 
     def sheet(self) -> list[Any]:
@@ -133,14 +133,14 @@ class _Menus:
             names = widgets.multi_select("Read only these samples", offered, chosen, help="Empty reads all.")
             apply = widgets.small_button(
                 "Read these samples",
-                lambda: self._state.reread(sample_columns=tuple(names.value or ()) or None),
+                lambda: self._state.files.reread(sample_columns=tuple(names.value or ()) or None),
             )
             return pn.Column(names, apply, sizing_mode="stretch_width", margin=(0, 0, 10, 0))
 
         return [self._controls.keep("samples", (offered, chosen), None, make)]
 
     def rows(self) -> list[Any]:
-        reread, reading, controls = self._state.reread, self._reading, self._controls
+        reread, reading, controls = self._state.files.reread, self._reading, self._controls
         kept = next((words for words, value in _KEPT.items() if value == reading.keep_flagged), "Keep all")
         menus = [
             controls.select(

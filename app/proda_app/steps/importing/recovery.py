@@ -22,7 +22,7 @@ def _offer(state: Workbench, saved: Autosaved) -> Any:
     notice = widgets.notice(
         "info",
         f"{saved.source}, saved automatically on {saved.time.day} {saved.time:%B at %H:%M}.",
-        widgets.small_button("Restore", lambda: state.open_project(saved.path)),
+        widgets.small_button("Restore", lambda: state.files.open_project(saved.path)),
         widgets.small_button("Discard", discard),
         lead="Go on where you left off?",
     )

@@ -38,7 +38,9 @@ class ImportStep(Step):
         self._browser: FileBrowser | None = None
         self._browsing = False
         self._other_files = [
-            widgets.upload(self.state, "Choose another file", self.state.open_table, margin=(8, 0, 4, 0)),
+            widgets.upload(
+                self.state, "Choose another file", self.state.files.open_table, margin=(8, 0, 4, 0)
+            ),
             *self._disk_button(variant="text", sizing_mode="stretch_width"),
             self._example_button(variant="text", sizing_mode="stretch_width"),
         ]
@@ -80,7 +82,7 @@ class ImportStep(Step):
         parts: list[Any] = []
         if loaded:
             words = f"{wording.table_summary(loaded)} Next goes on with that."
-            back = widgets.small_button("Back to it", self.state.abandon_attempt)
+            back = widgets.small_button("Back to it", self.state.files.abandon_attempt)
             parts.append(widgets.notice("info", words, back, lead=f"{loaded.source} is still loaded."))
         header = attempt.inspection.header[:_PREVIEW_COLUMNS]
         if not header:
@@ -102,7 +104,7 @@ class ImportStep(Step):
 
     def _example_button(self, **look: Any) -> Any:
         return widgets.button(
-            "Try the example", lambda: self.state.open_table(EXAMPLE), icon="science", **look
+            "Try the example", lambda: self.state.files.open_table(EXAMPLE), icon="science", **look
         )
 
     def _reopened(self, table: Table) -> pn.pane.HTML:
@@ -128,7 +130,10 @@ class ImportStep(Step):
 
     def _welcome(self) -> pn.Column:
         drop = widgets.upload(
-            self.state, "Drop your file here, or click to choose it", self.state.open_table, sx=_DROP_ZONE
+            self.state,
+            "Drop your file here, or click to choose it",
+            self.state.files.open_table,
+            sx=_DROP_ZONE,
         )
         formats = (
             "MaxQuant, DIA-NN, FragPipe, Spectronaut and more, any table of samples, or a saved project."

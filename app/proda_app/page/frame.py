@@ -1,0 +1,113 @@
+"""The layout of the page: the header on top, controls on the left, content on the right, and the footer."""
+
+from typing import Any
+
+import panel as pn
+import panel_material_ui as mui
+from panel.util import edit_readonly
+
+from proda_app.assets_folder import ASSETS
+from proda_app.page import text, widgets
+from proda_app.page.header import Header
+from proda_app.page.navigation import Navigation
+from proda_app.page.pager import message_card
+
+_THEME = {
+    "palette": {"primary": {"main": "#14507a"}, "background": {"default": "#f4f6f8"}},
+    # Without a graphics card, animations take the time that the plots need.
+    "components": {"MuiMenu": {"defaultProps": {"transitionDuration": 0}}},
+    "shape": {"borderRadius": 6},
+    "typography": {"fontSize": 13, "button": {"textTransform": "none", "fontSize": "0.875rem"}},
+}
+_PAGE = {
+    "& .MuiAppBar-root": {"boxShadow": "none"},
+    "& .title": {"fontSize": "18px", "whiteSpace": "nowrap"},
+}
+
+
+class Frame:
+    """The places of the page. It shows what it is given, and knows nothing of the analysis."""
+
+    def __init__(self, header: Header, navigation: Navigation) -> None:
+        self._heading = text.pane(margin=(0, 0, 10, 0))
+        self._error, self._source = text.pane(), text.pane(align="center")
+        self._side = pn.Column(
+            width=290,
+            sizing_mode="stretch_height",
+            margin=0,
+            styles={"overflow": "hidden auto", "padding-right": "10px"},
+        )
+        self._main = pn.Column(
+            sizing_mode="stretch_both",
+            margin=0,
+            styles={"gap": "12px", "overflow": "hidden auto", "min-width": "0"},
+        )
+        self.page = self._page(header, navigation)
+
+    def show(self, *, title: str, purpose: str, controls: Any, content: Any, error: str, source: str) -> None:
+        self._heading.object = text.title(title) + text.hint(purpose)
+        self._error.object = text.banner("error", error)
+        widgets.fill(self._side, self._heading, controls)
+        widgets.fill(self._main, *([self._error] if error else []), content)
+        self._source.object = text.hint(source)
+
+    def show_only(self, heading: str, words: str) -> None:
+        """Replace everything, the header's buttons too, with a message."""
+        self._screen[:] = [message_card(heading, words)]
+        self.page.header = []
+
+    def _page(self, header: Header, navigation: Navigation) -> mui.Page:
+        body = pn.Row(
+            self._side,
+            self._main,
+            margin=0,
+            sizing_mode="stretch_both",
+            styles={"gap": "12px", "padding": "16px 20px 12px", "min-height": "0"},
+        )
+        footer = pn.Row(
+            navigation.back,
+            self._source,
+            navigation.next,
+            margin=0,
+            sizing_mode="stretch_width",
+            styles={
+                "background": "white",
+                "border-top": "1px solid #dde3e9",
+                "padding": "10px 20px",
+                "gap": "20px",
+                "flex": "none",
+            },
+        )
+        self._screen = pn.Column(
+            body,
+            footer,
+            *header.extras,
+            margin=0,
+            styles={"position": "fixed", "inset": "0", "padding-top": "68px", "background": "#f4f6f8"},
+        )
+        icon = str(ASSETS / "icon.svg")
+        page = mui.Page(
+            title="proDA Workbench",
+            site_url="",  # a link home would start a new visit, and lose this one
+            logo=icon,
+            favicon=icon,
+            header=[
+                pn.Row(
+                    navigation.stepper,
+                    header.buttons,
+                    sizing_mode="stretch_width",
+                    margin=0,
+                    styles={"justify-content": "space-between"},
+                )
+            ],
+            main=[self._screen],
+            theme_config=_THEME,
+            theme_toggle=False,
+            dark_theme=False,
+            busy_indicator=None,
+            sx=_PAGE,
+        )
+        # Else it follows a flag of the whole process, which redraws it at anyone's click and keeps it alive.
+        with edit_readonly(page):
+            page.busy = False
+        return page

@@ -1,0 +1,115 @@
+"""The files that a visitor brings: tables, projects, sample sheets and other tools' p-values."""
+
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from proda_app.workbench.attempts import Attempt, carried_over, try_reading
+from proda_core import InputError
+from proda_core.analysis import (
+    ComparisonChoices,
+    DesignChoices,
+    Reading,
+    Results,
+    SampleSheet,
+    Settings,
+    read_pvalues,
+)
+from proda_core.analysis.project import SUFFIX, open_project
+from proda_core.tables import match_samples
+
+if TYPE_CHECKING:
+    from proda_app.workbench.state import Workbench
+
+
+class Files:
+    """Opens files into a `Workbench`. A file that cannot be used leaves what is open as it was."""
+
+    def __init__(self, state: "Workbench") -> None:
+        self._state = state
+        self._last_good_read: Attempt | None = None
+        self._uploads: tempfile.TemporaryDirectory[str] | None = None
+
+    def store_upload(self, name: str, content: bytes) -> Path:
+        """Keep an uploaded file under its own name until the visitor leaves."""
+        self._uploads = self._uploads or tempfile.TemporaryDirectory(prefix="proda-")
+        safe = "".join(letter if letter.isalnum() or letter in " ._-+()" else "_" for letter in name)
+        path = Path(tempfile.mkdtemp(dir=self._uploads.name)) / (safe[-60:].strip(". ") or "upload")
+        path.write_bytes(content)
+        return path
+
+    def delete_uploads(self) -> None:
+        if self._uploads is not None:
+            self._uploads.cleanup()
+
+    async def open_table(self, path: Path, reading: Reading | None = None) -> None:
+        """Read a file. If it has the same samples as the last one, the choices made so far stay."""
+        if path.suffix.lower() == SUFFIX:
+            await self.open_project(path)
+            return
+        state, old = self._state, self._state.results
+        if reading is None and old and not self._last_good_read and path.name == old.table.source:
+            reading = old.settings.reading  # the original file of a reopened project
+        chosen = reading or Reading()
+        with state.reporting():
+            attempt, table = await state.run_job(
+                lambda report: try_reading(path, chosen, report, state.attempt)
+            )
+            if table is None:
+                state.attempt, state.error = attempt, attempt.problem
+                return
+            settings = carried_over(state.results, table, chosen, same_file=path == state.source)
+            results = Results(table, settings or Settings(chosen))
+            state.source, state.attempt, self._last_good_read = path, attempt, attempt
+            state.show_table(results, keeps_choices=settings is not None)
+
+    async def open_from_disk(self, path: str) -> None:
+        """Read a file where it lies. Only for a visitor who sits at the machine that serves the page."""
+        if self._state.local_files:
+            await self.open_table(Path(path))
+        else:
+            self._state.error = "This server does not open files from its own disk. Upload the file instead."
+
+    async def reread(self, **choices: Any) -> None:
+        """Read the file that was tried last with other `Reading` choices."""
+        attempt = self._state.attempt
+        assert attempt is not None
+        await self.open_table(attempt.path, attempt.reading_with(choices))
+
+    async def abandon_attempt(self) -> None:
+        """After a failed read, turn back to the table that is open."""
+        self.forget_failed_read()
+        self._state.error = ""
+
+    def forget_failed_read(self) -> None:
+        self._state.attempt = self._last_good_read
+
+    def forget_reads(self) -> None:
+        self._state.attempt = self._last_good_read = None
+
+    async def open_project(self, path: Path) -> None:
+        state = self._state
+        with state.reporting():
+            state.show_project(await state.run_job(lambda report: open_project(path, report)), path)
+
+    async def open_sample_sheet(self, path: Path) -> None:
+        """Samples that the sheet lacks stay blank, and the state's `sheet_match` says which they are."""
+        state = self._state
+        assert state.results is not None
+        with state.reporting():
+            table, settings = state.results.table, state.results.settings
+            match = match_samples(path, table)
+            if match.samples.index.empty:
+                match.require(table.intensities.columns, path.name, table.source)
+            if match.samples.columns.empty:
+                raise InputError(f"{path.name} has nothing but the samples' names. Add a column of groups.")
+            sheet = SampleSheet.from_frame(match.samples).for_samples(list(table.intensities))
+            state.sheet_match = match
+            comparisons = ComparisonChoices(options=settings.comparisons.options)
+            await state.apply(replace(settings, design=DesignChoices(sheet), comparisons=comparisons))
+
+    async def open_pvalues(self, path: Path) -> None:
+        state = self._state
+        with state.reporting():
+            state.external = await state.run_job(lambda _: read_pvalues(path))
