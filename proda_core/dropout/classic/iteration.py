@@ -7,12 +7,12 @@ import numpy as np
 
 from proda_core.dropout.classic.curves import estimate_curves
 from proda_core.dropout.classic.extrapolation import Extrapolation
+from proda_core.dropout.classic.uncertainty import estimate
 from proda_core.dropout.engine.cells import Block, Data
 from proda_core.dropout.engine.hyper import Convergence, FitOptions, HyperParameters, classic_likelihood
 from proda_core.dropout.engine.likelihood import Curves, Likelihood
 from proda_core.dropout.engine.modes import EXACT_FIT, find_mode
 from proda_core.dropout.engine.priors import estimate_location_scale, estimate_variance_prior, trimmed_mean
-from proda_core.dropout.engine.uncertainty import estimate
 from proda_core.errors import InputError
 from proda_core.numerics.blocks import map_blocks
 from proda_core.numerics.newton import TOLERANCE, Mode

@@ -6,11 +6,11 @@ import numpy as np
 
 from proda_core.design.hypothesis import Hypothesis
 from proda_core.dropout.classic.iteration import estimate_hyper_parameters
+from proda_core.dropout.classic.uncertainty import Estimates, estimate
 from proda_core.dropout.engine.cells import Data
 from proda_core.dropout.engine.hyper import Convergence, FitOptions, HyperParameters, classic_likelihood
 from proda_core.dropout.engine.modes import find_mode
 from proda_core.dropout.engine.restriction import Restriction
-from proda_core.dropout.engine.uncertainty import Estimates, estimate
 from proda_core.numerics.blocks import map_blocks
 from proda_core.numerics.lazy import lazy
 from proda_core.numerics.newton import Mode, maximise

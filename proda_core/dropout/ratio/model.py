@@ -7,13 +7,13 @@ from scipy import special
 
 from proda_core import reasons
 from proda_core.design.hypothesis import Hypothesis
+from proda_core.dropout.classic.uncertainty import UNDETERMINED
 from proda_core.dropout.engine.cells import Data
 from proda_core.dropout.engine.hyper import RefinedHyperParameters
 from proda_core.dropout.engine.likelihood import Curves, Likelihood, LocationPrior, VariancePrior
 from proda_core.dropout.engine.modes import EXACT_FIT, SINKING_TOLERANCE, cold_start
 from proda_core.dropout.engine.priors import LARGEST_DF
 from proda_core.dropout.engine.restriction import Restriction
-from proda_core.dropout.engine.uncertainty import UNDETERMINED
 from proda_core.dropout.ratio.detectability import OffsetLikelihood, offset_basis, with_offset
 from proda_core.dropout.ratio.statistic import RatioTest
 from proda_core.numerics.blocks import map_blocks
