@@ -1,4 +1,4 @@
-"""A fitted dropout model, and what can be asked of it."""
+"""`fit_proda` and its result, `ProdaFit`: the public front of the classic model and the ratio model."""
 
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -10,12 +10,20 @@ from numpy.typing import ArrayLike
 from proda_core.calibration.adjust import adjust_pvalues
 from proda_core.design import Contrast, Design, DesignSpec, build_design
 from proda_core.design.hypothesis import Alternative, state_hypothesis
-from proda_core.dropout.classic.distances import Distances, uncertain_distances
-from proda_core.dropout.classic.failures import fit_reasons, wald_reasons
+from proda_core.dropout.classic.distances import Distances, feature_distances, sample_distances
+from proda_core.dropout.classic.iteration import Convergence
 from proda_core.dropout.classic.model import ClassicFit, DeferredClassicFit
 from proda_core.dropout.engine.cells import Data
-from proda_core.dropout.engine.hyper import Convergence, HyperParameters, RefinedHyperParameters
-from proda_core.dropout.ratio.model import RefinedFit
+from proda_core.dropout.engine.hyper import FitOptions, HyperParameters
+from proda_core.dropout.inputs import (
+    check_measured,
+    data_notices,
+    in_sample_order,
+    log_intensities,
+    spread_sample,
+)
+from proda_core.dropout.ratio.hyper import RatioHyperParameters, estimate_ratio_hyper
+from proda_core.dropout.ratio.model import RatioFit
 from proda_core.errors import InputError, listing
 from proda_core.numerics.detections import detection_columns
 from proda_core.numerics.matrix import as_matrix
@@ -28,8 +36,8 @@ TestMethod = Literal["lr", "classic"]
 class ProdaFit:
     """The result of `fit_proda`.
 
-    The default test has hyper-parameters of its own, `lr_hyper_parameters`. Everything else gives R's
-    numbers, which are computed when first asked for.
+    It holds two models. The ratio model gives the default test and `lr_hyper_parameters`. The classic model
+    gives everything else, with the numbers of R's proDA, and is fitted when one of those is first asked for.
 
     Attributes
     ----------
@@ -46,8 +54,13 @@ class ProdaFit:
     design: Design
     samples: pd.DataFrame | None
     notices: tuple[str, ...]
-    _refined: RefinedFit = field(kw_only=True)
+    # The two models. The names of these fields are part of the released signature.
+    _refined: RatioFit = field(kw_only=True)
     _deferred: DeferredClassicFit = field(kw_only=True)
+
+    @property
+    def _ratio(self) -> RatioFit:
+        return self._refined
 
     @property
     def _classic(self) -> ClassicFit:
@@ -59,9 +72,9 @@ class ProdaFit:
         return self._deferred.get()[1]
 
     @property
-    def lr_hyper_parameters(self) -> RefinedHyperParameters:
-        """The dropout curves and the priors of the likelihood-ratio test."""
-        return self._refined.hyper
+    def lr_hyper_parameters(self) -> RatioHyperParameters:
+        """The dropout curves and the priors of the ratio model, which the default test uses."""
+        return self._ratio.hyper
 
     @property
     def hyper_parameters(self) -> HyperParameters:
@@ -92,13 +105,7 @@ class ProdaFit:
     @property
     def feature_parameters(self) -> pd.DataFrame:
         """Per feature: `n_approx`, `df`, `s2`, `n_obs`, and the `reason` where it has no fit."""
-        estimates = self._classic.estimates
-        columns = {name: getattr(estimates, name) for name in ("n_approx", "df", "s2")}
-        columns |= {
-            "n_obs": self._classic.data.gather("n_obs").astype(int),
-            "reason": fit_reasons(self._classic),
-        }
-        return pd.DataFrame(columns, index=self.abundances.index)
+        return pd.DataFrame(self._classic.feature_parameters, index=self.abundances.index)
 
     def test(
         self,
@@ -147,26 +154,15 @@ class ProdaFit:
         hypothesis = state_hypothesis(
             self.design, self.samples, contrast, reduced_model, alternative, min_fold_change
         )
-        data = self._refined.data
-        if method == "lr":
-            columns = self._refined.test(hypothesis, confidence_level, progress)
-        else:
-            classic, _ = self._deferred.get(portion(progress, 0, 0.8))
-            if hypothesis.sides is None:
-                columns = classic.f_test(hypothesis, portion(progress, 0.8, 1))
-            else:
-                columns = classic.wald_test(hypothesis, confidence_level)
-            columns["avg_abundance"] = classic.estimates.fitted @ data.cells.sizes / data.cells.sizes.sum()
-            columns["n_approx"] = classic.estimates.n_approx
-            columns["reason"] = wald_reasons(classic, columns["pval"])
-            portion(progress, 0, 1)(1.0, "Testing")
+        model = self._ratio if method == "lr" else self._deferred
+        columns = model.test(hypothesis, confidence_level, progress)
         pval, reason = columns.pop("pval"), columns.pop("reason")
         leading = {"name": self.abundances.index.to_flat_index(), "pval": pval}
         leading["adj_pval"] = adjust_pvalues(pval, pval_adjust_method)
         results = pd.DataFrame(
             leading
             | columns
-            | detection_columns(~data.gather("missing").T, hypothesis.sides)
+            | detection_columns(~self._ratio.data.gather("missing").T, hypothesis.sides)
             | {"reason": reason}
         )
         if sort_by is not None:
@@ -188,9 +184,7 @@ class ProdaFit:
         frame, design = self._new_inputs(new_data, new_design)
         if new_data is not None or new_design is not None:
             classic = ClassicFit.of(Data.of(frame.to_numpy(), design.matrix.to_numpy()), classic.hyper)
-        return pd.DataFrame(
-            classic.estimates.fitted[:, classic.data.cells.of_sample], frame.index, frame.columns
-        )
+        return pd.DataFrame(classic.fitted_values, frame.index, frame.columns)
 
     def refit(
         self,
@@ -203,8 +197,8 @@ class ProdaFit:
         """
         frame, design = self._new_inputs(new_data, new_design)
         data = Data.of(frame.to_numpy(), design.matrix.to_numpy())
-        refined, deferred = RefinedFit.of(data, self._refined.hyper), DeferredClassicFit(data, self._deferred)
-        return replace(self, abundances=frame, design=design, _refined=refined, _deferred=deferred)
+        ratio, deferred = RatioFit.of(data, self._ratio.hyper), DeferredClassicFit(data, self._deferred)
+        return replace(self, abundances=frame, design=design, _refined=ratio, _deferred=deferred)
 
     def distances(
         self, by_sample: bool = True, blind: bool = True, *, method: TestMethod = "classic"
@@ -215,34 +209,20 @@ class ProdaFit:
         samples of a group together. `method` says whose dropout curves and priors describe them.
         """
         _check_method(method)
-        data, values = self._refined.data, self._refined.data.values
+        data = self._ratio.data
         if blind:
-            data = Data.of(values, np.ones((values.shape[1], 1)))
-        classic = ClassicFit.of(data, self.lr_hyper_parameters if method == "lr" else self.hyper_parameters)
-        cell, gap = classic.data.cells.of_sample, np.isnan(values)
-        means = np.where(gap, classic.estimates.fitted[:, cell], values)
-        variances = np.where(gap, classic.estimates.fitted_variance[:, cell], 0.0)
+            data = Data.of(data.values, np.ones((data.values.shape[1], 1)))
+        fit = ClassicFit.of(data, self.lr_hyper_parameters if method == "lr" else self.hyper_parameters)
         if by_sample:
-            return uncertain_distances(means.T, variances.T, self.abundances.columns)
-        known = np.isfinite(means + variances).all(axis=1)
-        between = uncertain_distances(means[known], variances[known], pd.Index(np.flatnonzero(known)))
-        every, names = range(len(known)), self.abundances.index
-        parts = (part.reindex(index=every, columns=every) for part in (between.mean, between.sd))
-        return Distances(*(part.set_axis(names).set_axis(names, axis=1) for part in parts))
+            return sample_distances(fit, self.abundances.columns)
+        return feature_distances(fit, self.abundances.index)
 
     def _new_inputs(
         self, new_data: pd.DataFrame | ArrayLike | None, new_design: DesignSpec | None
     ) -> tuple[pd.DataFrame, Design]:
         frame, design, names = self.abundances, self.design, self.abundances.columns
         if new_data is not None:
-            frame = as_matrix(new_data).copy()
-            if isinstance(frame.columns, pd.RangeIndex) or isinstance(names, pd.RangeIndex):
-                frame = frame.set_axis(names, axis=1) if frame.shape[1] == len(names) else frame
-            if frame.shape[1] != len(names) or set(frame.columns) != set(names):
-                raise InputError(
-                    f"The new data must have one column for each of the samples {listing(names)}."
-                )
-            frame = frame[names]
+            frame = in_sample_order(new_data, names)
         if new_design is not None:
             samples = design.variables if self.samples is None and design.terms else self.samples
             design = build_design(new_design, samples, sample_names=names)
@@ -252,7 +232,7 @@ class ProdaFit:
 
     def __repr__(self) -> str:
         (n_features, n_samples), hyper = self.abundances.shape, self.lr_hyper_parameters
-        gaps = self._refined.data.gather("missing").mean()
+        gaps = self._ratio.data.gather("missing").mean()
         lines = [
             f"proDA fit of {n_features} features × {n_samples} samples, {gaps:.0%} gaps",
             f"Coefficients: {listing(self.result_names, quote=False)}",
@@ -271,3 +251,74 @@ class ProdaFit:
 def _check_method(method: str) -> None:
     if method not in ("lr", "classic"):
         raise InputError(f"The method {method!r} is neither 'lr' nor 'classic'.")
+
+
+def fit_proda(
+    data: pd.DataFrame | ArrayLike,
+    design: DesignSpec = "~ 1",
+    samples: pd.DataFrame | None = None,
+    *,
+    reference_level: str | None = None,
+    data_is_log_transformed: bool = True,
+    moderate_location: bool = True,
+    moderate_variance: bool = True,
+    location_prior_df: float = 3,
+    n_subsample: int | None = None,
+    max_iter: int = 20,
+    epsilon: float = 1e-3,
+    progress: Progress | None = None,
+) -> ProdaFit:
+    """Fit a linear model to every feature, treating a gap as evidence of a low intensity.
+
+    Parameters
+    ----------
+    data : shape (n_features, n_samples)
+        Normalised log2 intensities, NaN for a gap.
+    design
+        A formula over the columns of `samples`, a matrix (n_samples, n_coefficients), or a label per sample.
+    samples : DataFrame, optional
+        One row per sample, indexed by the column names of `data`.
+    reference_level : str, optional
+        The group that the others are expressed against.
+    data_is_log_transformed : bool
+        False takes log2 first, with zero as a gap.
+    moderate_location, moderate_variance : bool
+        Whether intensities and variances are drawn towards priors learnt from all features.
+    location_prior_df : float
+        Of the Student t location prior. Above 30 it is nearly normal.
+    n_subsample : int, optional
+        Estimate the hyper-parameters from this many features, spread evenly over the range of intensities.
+    max_iter, epsilon
+        R's iteration stops after this many rounds, or once its squared changes sum to less than `epsilon`.
+    progress : callable, optional
+        Called with the share done and a few words. An exception raised in it cancels the fit.
+
+    References
+    ----------
+    Ahlmann-Eltze and Anders (2020), bioRxiv 661496.
+    """
+    if not 0 < location_prior_df < np.inf:
+        raise InputError("location_prior_df must be a positive number.")
+    if not (max_iter >= 1 and epsilon >= 0):
+        raise InputError("max_iter must be at least 1, and epsilon cannot be negative.")
+    if n_subsample is not None and not n_subsample >= 2:
+        raise InputError("n_subsample must be at least 2; a few thousand features are enough.")
+    frame, notices = log_intensities(as_matrix(data), data_is_log_transformed)
+    built = build_design(design, samples, reference_level, sample_names=frame.columns)
+    options = FitOptions(moderate_location, moderate_variance, float(location_prior_df), max_iter, epsilon)
+
+    everything = training = Data.of(frame.to_numpy(), built.matrix.to_numpy())
+    if n_subsample is not None and n_subsample < len(frame):
+        training = Data.of(
+            everything.values[spread_sample(everything, int(n_subsample))], built.matrix.to_numpy()
+        )
+    check_measured(training, frame.columns)
+    hyper = estimate_ratio_hyper(training, options, portion(progress, 0, 0.5))
+    return ProdaFit(
+        abundances=frame,
+        design=built,
+        samples=None if samples is None else samples.copy(),
+        notices=(*notices, *data_notices(everything, hyper, frame.columns)),
+        _refined=RatioFit.of(everything, hyper, portion(progress, 0.5, 1)),
+        _deferred=DeferredClassicFit(everything, (training, options)),
+    )

@@ -7,8 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from proda_core.design.hypothesis import Alternative
-from proda_core.dropout.fit import ProdaFit, TestMethod
-from proda_core.dropout.fitting import fit_proda
+from proda_core.dropout.fit import ProdaFit, TestMethod, fit_proda
 from proda_core.errors import InputError
 from proda_core.numerics.matrix import as_matrix
 

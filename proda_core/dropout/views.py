@@ -1,4 +1,4 @@
-"""The default test's model as tables for plots, and as a source of new data."""
+"""The ratio model as tables for plots, and as a source of new data."""
 
 import numpy as np
 import pandas as pd
@@ -22,7 +22,7 @@ def curve_table(fit: ProdaFit) -> pd.DataFrame:
 
 def gap_rates(fit: ProdaFit) -> pd.DataFrame:
     """Each `sample`'s `share` of gaps among the features that the other samples put near an `intensity`."""
-    data = fit._refined.data
+    data = fit._ratio.data
     held_out = HeldOut.of(data, np.zeros(len(data.values)))
     edges = np.unique(np.quantile(held_out.level[held_out.n_obs > 0], np.linspace(0, 1, _BINS + 1) ** 1.5))
     parts = []
@@ -44,22 +44,22 @@ def prior_table(fit: ProdaFit) -> pd.DataFrame:
 
 def noise_table(fit: ProdaFit) -> pd.DataFrame:
     """For the fitted features: `level`, the measurements' `sd`, the `prior_sd` there, and `converged`."""
-    refined = fit._refined
-    n_obs, level, residual, rank = map(refined.data.gather, ("n_obs", "level", "residual", "rank"))
+    model = fit._ratio
+    n_obs, level, residual, rank = map(model.data.gather, ("n_obs", "level", "residual", "rank"))
     table = pd.DataFrame(
         {
             "level": level,
             "sd": np.sqrt(residual / np.where(n_obs > rank, n_obs - rank, np.nan)),
-            "prior_sd": np.sqrt(refined.hyper.variance_scale_at(level)),
-            "converged": np.concatenate([mode.converged for mode in refined.modes]),
+            "prior_sd": np.sqrt(model.hyper.variance_scale_at(level)),
+            "converged": np.concatenate([mode.converged for mode in model.modes]),
         }
     )
-    return table[is_fittable(n_obs, residual, refined.hyper)].reset_index(drop=True)
+    return table[is_fittable(n_obs, residual, model.hyper)].reset_index(drop=True)
 
 
 def draw_null(fit: ProdaFit, n_samples: int, rng: np.random.Generator) -> pd.DataFrame:
     """New replicates of one group from the fitted model, with curves drawn from those of the real samples."""
-    hyper, data = fit.lr_hyper_parameters, fit._refined.data
+    hyper, data = fit.lr_hyper_parameters, fit._ratio.data
     level = np.where(data.gather("n_obs") > 0, data.gather("level"), np.nan)[:, None]
     prior_df = min(hyper.variance_prior_df, LARGEST_DF)
     variance = hyper.variance_scale_at(np.nan_to_num(level)) * prior_df / rng.chisquare(prior_df, level.shape)

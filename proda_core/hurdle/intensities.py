@@ -7,9 +7,9 @@ import numpy as np
 from proda_core.hurdle.moderation import Moderated, moderate
 from proda_core.hurdle.prepare import Peptides
 from proda_core.hurdle.reml import Layout, Solution
+from proda_core.hurdle.significance import wald_test
 from proda_core.hurdle.solver import RidgeFits, fit_ridge
 from proda_core.hurdle.terms import RidgeTerms
-from proda_core.hurdle.wald import wald_test
 from proda_core.numerics.blocks import map_blocks
 from proda_core.preprocess.peptides import Stack, stack_proteins
 from proda_core.progress import Progress

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from proda_core.dropout.classic.model import ClassicFit
+
 
 @dataclass(frozen=True, eq=False)
 class Distances:
@@ -12,6 +14,29 @@ class Distances:
 
     mean: pd.DataFrame
     sd: pd.DataFrame
+
+
+def sample_distances(fit: ClassicFit, names: pd.Index) -> Distances:
+    """Between the samples, of shape (n_samples, n_samples)."""
+    values, variances = _with_gaps_described(fit)
+    return uncertain_distances(values.T, variances.T, names)
+
+
+def feature_distances(fit: ClassicFit, names: pd.Index) -> Distances:
+    """Between the features, of shape (n_features, n_features); NaN for one whose gaps have no fit."""
+    values, variances = _with_gaps_described(fit)
+    known = np.isfinite(values + variances).all(axis=1)
+    between = uncertain_distances(values[known], variances[known], pd.Index(np.flatnonzero(known)))
+    every = range(len(known))
+    parts = (part.reindex(index=every, columns=every) for part in (between.mean, between.sd))
+    return Distances(*(part.set_axis(names).set_axis(names, axis=1) for part in parts))
+
+
+def _with_gaps_described(fit: ClassicFit) -> tuple[np.ndarray, np.ndarray]:
+    """Values and their variances, (n_features, n_samples): a measurement is exact, and a gap has its fit."""
+    gap = np.isnan(fit.data.values)
+    variances = fit.estimates.fitted_variance[:, fit.data.cells.of_sample]
+    return np.where(gap, fit.fitted_values, fit.data.values), np.where(gap, variances, 0.0)
 
 
 def uncertain_distances(values: np.ndarray, variances: np.ndarray, names: pd.Index) -> Distances:

@@ -1,23 +1,52 @@
 """Estimating the hyper-parameters as R's proDA does: fit every feature, update, and repeat."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from proda_core.dropout.classic.curves import estimate_curves
-from proda_core.dropout.classic.extrapolation import Extrapolation
 from proda_core.dropout.classic.uncertainty import estimate
-from proda_core.dropout.engine.cells import Block, Data
-from proda_core.dropout.engine.hyper import Convergence, FitOptions, HyperParameters, classic_likelihood
-from proda_core.dropout.engine.likelihood import Curves, Likelihood
+from proda_core.dropout.engine.cells import Block, Cells, Data
+from proda_core.dropout.engine.hyper import FitOptions, HyperParameters
+from proda_core.dropout.engine.likelihood import Curves, Likelihood, LocationPrior, VariancePrior
 from proda_core.dropout.engine.modes import EXACT_FIT, find_mode
-from proda_core.dropout.engine.priors import estimate_location_scale, estimate_variance_prior, trimmed_mean
+from proda_core.dropout.engine.priors import (
+    LARGEST_DF,
+    estimate_location_scale,
+    estimate_variance_prior,
+    trimmed_mean,
+)
 from proda_core.errors import InputError
 from proda_core.numerics.blocks import map_blocks
 from proda_core.numerics.newton import TOLERANCE, Mode
 from proda_core.progress import Progress, portion
 from proda_core.reasons import NO_VARIATION
+
+_MEMORY = 2  # earlier rounds that the extrapolation looks back on
+
+
+@dataclass(frozen=True)
+class Convergence:
+    """How the estimation of the hyper-parameters ended. `error` is the last round's squared change."""
+
+    converged: bool
+    iterations: int
+    error: float
+
+
+def classic_likelihood(hyper: HyperParameters, block: Block, cells: Cells) -> Likelihood:
+    """The model as published, in which the location prior counts once for every sample."""
+    location = variance = None
+    if not np.isnan(hyper.location_prior_mean):
+        location = LocationPrior(
+            hyper.location_prior_mean, hyper.location_prior_scale, hyper.location_prior_df, cells.sizes
+        )
+    if not np.isnan(hyper.variance_prior_scale):
+        scale = np.full(len(block.n_obs), hyper.variance_prior_scale)
+        variance = VariancePrior(scale, min(hyper.variance_prior_df, LARGEST_DF))
+    curves = Curves(hyper.dropout_curve_position, -hyper.dropout_curve_scale)
+    return Likelihood(block, cells, curves, location, variance)
 
 
 class _Evidence(NamedTuple):
@@ -31,7 +60,7 @@ class _Evidence(NamedTuple):
     df: np.ndarray
 
 
-def estimate_hyper_parameters(
+def estimate_classic_hyper(
     data: Data, options: FitOptions, progress: Progress | None = None
 ) -> tuple[HyperParameters, Convergence, list[Mode | None]]:
     """Iterate to the fixed point. Also returns each block's last modes, as a start for the final fit."""
@@ -53,7 +82,7 @@ def estimate_hyper_parameters(
 
     evidence, hyper = _start(data, options)
     hyper = _update(data, evidence, hyper, options, portion(progress, 0, 0.05))
-    extrapolation, error, iterations = Extrapolation(), np.inf, 0
+    extrapolation, error, iterations = _Extrapolation(), np.inf, 0
     while iterations < options.max_iter and error >= options.epsilon:
         # The number of rounds is not known in advance, so each takes a quarter of what is left of the bar.
         report = portion(progress, 1 - 0.95 * 0.75**iterations, 1 - 0.95 * 0.75 ** (iterations + 1))
@@ -173,3 +202,24 @@ def _with_smooth_part(hyper: HyperParameters, values: np.ndarray) -> HyperParame
         dropout_curve_position=position + 0 * hyper.dropout_curve_position,
         dropout_curve_scale=np.minimum(-np.expm1(log_width), hyper.dropout_curve_scale / 2),
     )
+
+
+class _Extrapolation:
+    """Anderson acceleration: the next input is the mix of recent outputs whose changes best cancel."""
+
+    def __init__(self) -> None:
+        self._outputs: list[np.ndarray] = []
+        self._changes: list[np.ndarray] = []
+
+    def next_input(self, last_input: np.ndarray, output: np.ndarray) -> np.ndarray:
+        change = output - last_input
+        size = np.linalg.norm(change)
+        if self._changes and size >= np.linalg.norm(self._changes[-1]):
+            self._outputs, self._changes = [], []
+        self._outputs = [*self._outputs[-_MEMORY:], output]
+        self._changes = [*self._changes[-_MEMORY:], change]
+        if len(self._changes) < 2:
+            return output
+        mix = np.linalg.lstsq(np.diff(self._changes, axis=0).T, change, rcond=1e-6)[0]
+        leap = mix @ np.diff(self._outputs, axis=0)
+        return output - leap * min(1.0, 3 * size / max(float(np.linalg.norm(leap)), 1e-300))

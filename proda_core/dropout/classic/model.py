@@ -1,21 +1,22 @@
-"""The Wald test and the F test of R's proDA."""
+"""Every feature fitted under the classic model, with the Wald test and the F test of R's proDA."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from proda_core.design.hypothesis import Hypothesis
-from proda_core.dropout.classic.iteration import estimate_hyper_parameters
+from proda_core.dropout.classic.iteration import Convergence, classic_likelihood, estimate_classic_hyper
 from proda_core.dropout.classic.uncertainty import Estimates, estimate
 from proda_core.dropout.engine.cells import Data
-from proda_core.dropout.engine.hyper import Convergence, FitOptions, HyperParameters, classic_likelihood
-from proda_core.dropout.engine.modes import find_mode
+from proda_core.dropout.engine.hyper import FitOptions, HyperParameters
+from proda_core.dropout.engine.modes import EXACT_FIT, find_mode
 from proda_core.dropout.engine.restriction import Restriction
 from proda_core.numerics.blocks import map_blocks
 from proda_core.numerics.lazy import lazy
 from proda_core.numerics.newton import Mode, maximise
 from proda_core.numerics.tails import f_tail, t_test_columns
 from proda_core.progress import Progress, portion
+from proda_core.reasons import NEVER_SEEN, NO_SCATTER, NOT_CONVERGED, UNDETERMINED
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +53,45 @@ class ClassicFit:
             *map(np.concatenate, zip(*map_blocks(describe, range(len(self.modes))), strict=True))
         )
 
-    def wald_test(self, hypothesis: Hypothesis, confidence_level: float) -> dict[str, np.ndarray]:
+    @property
+    def fitted_values(self) -> np.ndarray:
+        """Shape (n_features, n_samples), gaps included."""
+        return self.estimates.fitted[:, self.data.cells.of_sample]
+
+    @property
+    def reasons(self) -> np.ndarray:
+        """Why each feature has no fit, or an empty text; shape (n_features,)."""
+        no_scatter = (self.data.gather("residual") < EXACT_FIT) & np.isnan(self.hyper.variance_prior_scale)
+        converged = np.concatenate([mode.converged for mode in self.modes])
+        return np.select(
+            [np.isfinite(self.estimates.s2), self.data.gather("n_obs") == 0, no_scatter, converged],
+            np.array(["", NEVER_SEEN, NO_SCATTER, UNDETERMINED], dtype=object),
+            NOT_CONVERGED,
+        )
+
+    @property
+    def feature_parameters(self) -> dict[str, np.ndarray]:
+        """The columns of `ProdaFit.feature_parameters`."""
+        columns = {name: getattr(self.estimates, name) for name in ("n_approx", "df", "s2")}
+        return columns | {"n_obs": self.data.gather("n_obs").astype(int), "reason": self.reasons}
+
+    def test(
+        self, hypothesis: Hypothesis, confidence_level: float, progress: Progress | None
+    ) -> dict[str, np.ndarray]:
+        """The result columns, each (n_features,): the Wald test of one contrast, or else the F test."""
+        if hypothesis.sides is None:
+            columns = self._f_test(hypothesis, progress)
+        else:
+            columns = self._wald_test(hypothesis, confidence_level)
+        estimates, sizes, reasons = self.estimates, self.data.cells.sizes, self.reasons
+        why_untested = np.where(np.isfinite(estimates.coefficients).all(axis=1), NOT_CONVERGED, UNDETERMINED)
+        return columns | {
+            "avg_abundance": estimates.fitted @ sizes / sizes.sum(),
+            "n_approx": estimates.n_approx,
+            "reason": np.where(np.isnan(columns["pval"]) & (reasons == ""), why_untested, reasons),
+        }
+
+    def _wald_test(self, hypothesis: Hypothesis, confidence_level: float) -> dict[str, np.ndarray]:
         """The columns of the Wald test. Like R, it gives every feature n_samples − n_coefficients df."""
         used = hypothesis.constraints[0] != 0
         weights = hypothesis.constraints[0, used]
@@ -62,7 +101,7 @@ class ClassicFit:
         df = np.full(len(diff), float(self.data.values.shape[1] - len(used)))
         return t_test_columns(diff, se, df, hypothesis, confidence_level)
 
-    def f_test(self, hypothesis: Hypothesis, progress: Progress | None) -> dict[str, np.ndarray]:
+    def _f_test(self, hypothesis: Hypothesis, progress: Progress | None) -> dict[str, np.ndarray]:
         """The columns of the F test, which compares the two designs with the variance held at s2."""
         cells, df = self.data.cells, self.estimates.df
         restriction = Restriction.of(cells, cells.basis, hypothesis.constraints)
@@ -106,7 +145,16 @@ class DeferredClassicFit:
                 other, convergence = self._source.get(estimating)
                 hyper = other.hyper
             else:
-                hyper, convergence, modes = estimate_hyper_parameters(*self._source, estimating)
+                hyper, convergence, modes = estimate_classic_hyper(*self._source, estimating)
                 starts = modes if self._source[0] is self._data else None
             self._result = ClassicFit.of(self._data, hyper, starts, portion(progress, 0.9, 1)), convergence
         return self._result
+
+    def test(
+        self, hypothesis: Hypothesis, confidence_level: float, progress: Progress | None
+    ) -> dict[str, np.ndarray]:
+        """`ClassicFit.test`, after the iteration if that has not run yet."""
+        fit, _ = self.get(portion(progress, 0, 0.8))
+        columns = fit.test(hypothesis, confidence_level, portion(progress, 0.8, 1))
+        portion(progress, 0, 1)(1.0, "Testing")
+        return columns

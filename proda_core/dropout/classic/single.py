@@ -7,7 +7,6 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from proda_core.design import DesignSpec, build_design
-from proda_core.dropout.classic.failures import fit_reasons
 from proda_core.dropout.classic.model import ClassicFit
 from proda_core.dropout.engine.cells import Data
 from proda_core.dropout.engine.hyper import HyperParameters
@@ -98,5 +97,5 @@ def pd_lm(
         df=float(found.df[0]),
         s2=float(found.s2[0]),
         n_obs=int(np.isfinite(measured).sum()),
-        reason=str(fit_reasons(fit)[0]),
+        reason=str(fit.reasons[0]),
     )

@@ -5,10 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from proda_core.dropout.engine.likelihood import Likelihood
+from proda_core.dropout.engine.modes import UNDETERMINED_VARIANCE
 from proda_core.numerics.newton import Mode, definite_system
-
-UNDETERMINED = 1e6
-"""A variance above this means that the data do not determine the estimate."""
 
 _LEAST_DF = 0.001
 
@@ -36,7 +34,7 @@ def estimate(likelihood: Likelihood, mode: Mode) -> Estimates:
         curvature = np.where(usable, at.curvature, 1.0)
         to_coefficients = cells.to_coefficients
         determined = usable & (
-            definite_system(cells.basis, curvature).quadratic(to_coefficients) < UNDETERMINED
+            definite_system(cells.basis, curvature).quadratic(to_coefficients) < UNDETERMINED_VARIANCE
         )
         usable = determined.any(axis=0)
         s2, df, n_approx = _variance_summary(likelihood, np.where(usable, size, np.nan), variance)

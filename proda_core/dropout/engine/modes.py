@@ -8,6 +8,9 @@ from proda_core.numerics.newton import TOLERANCE, Mode, maximise
 EXACT_FIT = 1e-14
 """A residual sum of squares below this is rounding error: the measurements are fitted exactly."""
 
+UNDETERMINED_VARIANCE = 1e6
+"""An estimate whose variance is above this is not determined by the data."""
+
 SINKING_TOLERANCE = 1e-9
 """Without a location prior an empty cell sinks for ever. This follows it until it is plainly undetermined."""
 

@@ -1,16 +1,20 @@
-"""Estimating the hyper-parameters of the likelihood-ratio test.
+"""The hyper-parameters of the ratio model, and their estimation.
 
 R's estimates change with the reference level, and take rounds of fitting. These come straight from the
 measurements and the pattern of gaps, and are the same however the design is coded.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.polynomial import Polynomial
+from numpy.typing import ArrayLike
 
 from proda_core.dropout.engine.cells import Data
-from proda_core.dropout.engine.hyper import FitOptions, RefinedHyperParameters
+from proda_core.dropout.engine.hyper import FitOptions, HyperParameters
 from proda_core.dropout.engine.modes import EXACT_FIT
 from proda_core.dropout.engine.priors import LARGEST_DF, estimate_variance_prior
+from proda_core.dropout.engine.probit import dropout_probability
 from proda_core.dropout.ratio.held_out import HeldOut
 from proda_core.errors import InputError
 from proda_core.progress import Progress, portion
@@ -22,9 +26,41 @@ _TREND_FEATURES = 100
 _TREND_EVIDENCE = np.log(100)  # the gain in log likelihood that two more parameters reach with p = 0.01
 
 
-def estimate_refined(
+@dataclass(frozen=True, eq=False)
+class RatioHyperParameters(HyperParameters):
+    """The hyper-parameters of the ratio model, which docs/test.md describes.
+
+    Attributes
+    ----------
+    dropout_floor : ndarray, shape (n_samples,)
+        The chance of a gap at any intensity.
+    detectability_scale : float
+        A variance: how far the curves of single features lie from those of the average feature.
+    variance_trend : Polynomial or None
+        The log of the variance prior's scale as a function of a feature's mean measurement, within its
+        ``domain``. None where the data show no trend.
+    """
+
+    dropout_floor: np.ndarray
+    detectability_scale: float
+    variance_trend: Polynomial | None
+
+    def gap_chance(self, intensity: ArrayLike) -> np.ndarray:
+        """The chance that the average feature goes missing at `intensity`, with a last axis of samples."""
+        at = np.asarray(intensity)[..., None]
+        curve = dropout_probability(at, self.dropout_curve_position, self.dropout_curve_scale)
+        return self.dropout_floor + (1 - self.dropout_floor) * curve
+
+    def variance_scale_at(self, intensity: np.ndarray) -> np.ndarray:
+        """The scale of the variance prior for features of this mean `intensity`."""
+        if self.variance_trend is None:
+            return np.full(np.shape(intensity), self.variance_prior_scale)
+        return np.exp(self.variance_trend(np.clip(intensity, *self.variance_trend.domain)))
+
+
+def estimate_ratio_hyper(
     data: Data, options: FitOptions, progress: Progress | None = None
-) -> RefinedHyperParameters:
+) -> RatioHyperParameters:
     n_obs, level, residual = data.gather("n_obs"), data.gather("level"), data.gather("residual")
     df = n_obs - data.gather("rank")
     varying = (df > 0) & (residual > EXACT_FIT)
@@ -38,7 +74,7 @@ def estimate_refined(
     assert curves.floor is not None
 
     levels, off = level[n_obs > 0], np.nan
-    return RefinedHyperParameters(
+    return RatioHyperParameters(
         location_prior_mean=float(np.median(levels)) if options.moderate_location else off,
         location_prior_scale=max(float(levels.var()), _LEAST_LOCATION_SCALE)
         if options.moderate_location

@@ -1,4 +1,4 @@
-"""The default test: likelihood ratios under a model with room for how real data drop out."""
+"""Every feature fitted under the ratio model, and the result columns of its test."""
 
 from dataclasses import dataclass
 
@@ -7,14 +7,13 @@ from scipy import special
 
 from proda_core import reasons
 from proda_core.design.hypothesis import Hypothesis
-from proda_core.dropout.classic.uncertainty import UNDETERMINED
 from proda_core.dropout.engine.cells import Data
-from proda_core.dropout.engine.hyper import RefinedHyperParameters
 from proda_core.dropout.engine.likelihood import Curves, Likelihood, LocationPrior, VariancePrior
-from proda_core.dropout.engine.modes import EXACT_FIT, SINKING_TOLERANCE, cold_start
+from proda_core.dropout.engine.modes import EXACT_FIT, SINKING_TOLERANCE, UNDETERMINED_VARIANCE, cold_start
 from proda_core.dropout.engine.priors import LARGEST_DF
 from proda_core.dropout.engine.restriction import Restriction
 from proda_core.dropout.ratio.detectability import OffsetLikelihood, offset_basis, with_offset
+from proda_core.dropout.ratio.hyper import RatioHyperParameters
 from proda_core.dropout.ratio.statistic import RatioTest
 from proda_core.numerics.blocks import map_blocks
 from proda_core.numerics.linear import Basis
@@ -25,8 +24,8 @@ from proda_core.progress import Progress
 Columns = dict[str, np.ndarray]
 
 
-def refined_likelihood(
-    data: Data, hyper: RefinedHyperParameters, index: int, chosen: np.ndarray
+def ratio_likelihood(
+    data: Data, hyper: RatioHyperParameters, index: int, chosen: np.ndarray
 ) -> OffsetLikelihood:
     """The objective for the `chosen` features of one block."""
     block, cells, location, variance = data.blocks[index].take(chosen), data.cells, None, None
@@ -51,23 +50,23 @@ def refined_likelihood(
 
 
 @dataclass(frozen=True, eq=False)
-class RefinedFit:
-    """Every feature that can be tested, fitted under the refined model."""
+class RatioFit:
+    """Every feature that can be tested, fitted under the ratio model."""
 
     data: Data
-    hyper: RefinedHyperParameters
+    hyper: RatioHyperParameters
     basis: Basis
     modes: list[Mode]  # one per block
 
     @classmethod
-    def of(cls, data: Data, hyper: RefinedHyperParameters, progress: Progress | None = None) -> "RefinedFit":
+    def of(cls, data: Data, hyper: RatioHyperParameters, progress: Progress | None = None) -> "RatioFit":
         basis = offset_basis(data.cells.basis)
         tolerance = SINKING_TOLERANCE if np.isnan(hyper.location_prior_mean) else TOLERANCE
 
         def fit_block(index: int) -> Mode:
             block = data.blocks[index]
             chosen = np.flatnonzero(is_fittable(block.n_obs, block.residual, hyper))
-            likelihood = refined_likelihood(data, hyper, index, chosen)
+            likelihood = ratio_likelihood(data, hyper, index, chosen)
             fitted, log_variance = cold_start(likelihood.base)
             start = with_offset(fitted, np.zeros(len(chosen)))
             mode = Mode.at(np.zeros((len(start), len(block.n_obs))), np.zeros(len(block.n_obs)))
@@ -94,7 +93,7 @@ class RefinedFit:
             n_compared = block.counts[compared].sum(axis=0)
             chosen = np.flatnonzero(mode.converged & (n_compared > 1))
             test = RatioTest(
-                refined_likelihood(self.data, self.hyper, index, chosen), mode.take(chosen), restriction
+                ratio_likelihood(self.data, self.hyper, index, chosen), mode.take(chosen), restriction
             )
             at = test.likelihood.derivatives(test.full.fitted, test.full.log_variance)
             if hypothesis.sides is None:
@@ -158,7 +157,7 @@ class RefinedFit:
             unseen_higher = (
                 np.where(diff > 0, counts[sides > 0].sum(axis=0), counts[sides < 0].sum(axis=0)) == 0
             )
-        determined = np.where(variance < UNDETERMINED, 1.0, np.nan)
+        determined = np.where(variance < UNDETERMINED_VARIANCE, 1.0, np.nan)
         return {
             "pval": np.where(unseen_higher, 1.0, pvalue),
             "diff": np.where(unseen_higher, 0.0, diff) * determined,
@@ -181,7 +180,7 @@ def _joint_columns(test: RatioTest) -> Columns:
     }
 
 
-def is_fittable(n_obs: np.ndarray, residual: np.ndarray, hyper: RefinedHyperParameters) -> np.ndarray:
+def is_fittable(n_obs: np.ndarray, residual: np.ndarray, hyper: RatioHyperParameters) -> np.ndarray:
     """Measured twice, and with either scatter of its own or a prior to tell its variance."""
     return (n_obs > 1) & ((residual >= EXACT_FIT) | ~np.isnan(hyper.variance_prior_scale))
 
