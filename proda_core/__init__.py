@@ -1,5 +1,8 @@
 """Differential abundance for label-free proteomics, without imputation.
 
+Data go from `tables` through `preprocess` and `design` to a method (`dropout`, `hurdle`, `ranks` or
+`baselines`), and its p-values on to `calibration`. `analysis` runs all of that from one `Settings`.
+
 Matrices are features × samples on the log2 scale, with NaN for a gap.
 """
 

@@ -1,4 +1,9 @@
-"""A whole analysis: `Settings` → `run` → `Results`."""
+"""A whole analysis: `Settings` → `run` → `Results`.
+
+`stages` turns `settings` into results: `preparation` of the values, the `experiment` from the `sample_table`,
+its `comparisons`, and the fit and tests of one of the `methods`. `hits` applies the thresholds.
+`followup` holds what is asked of finished results, and `project` saves them with their `provenance`.
+"""
 
 from proda_core.analysis.comparisons import Comparison
 from proda_core.analysis.followup.export import results_table, to_tsv, write_results

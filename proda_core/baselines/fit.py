@@ -101,6 +101,7 @@ class BaselineFit:
         )
 
     def _variances(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each feature's variance and df, moderated unless the method is the plain t-test."""
         variance, df = self._squares.variance, self._squares.df
         if self.method != "t_test":
             prior_df, scale = variance_prior(variance[df > 0], df[df > 0])

@@ -52,6 +52,7 @@ def impute(
 
 
 def _low_distribution(values: np.ndarray, method: str) -> tuple[np.ndarray, np.ndarray | float]:
+    """The mean and the standard deviation, for each sample, of the normal that fills its gaps."""
     frame = pd.DataFrame(values, copy=False)
     if method == "perseus":
         spread = frame.std().fillna(0).to_numpy()

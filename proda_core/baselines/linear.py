@@ -10,6 +10,11 @@ from proda_core.progress import Progress
 
 @dataclass(frozen=True, eq=False)
 class LeastSquares:
+    """For each feature, the b that minimises Σ (y − basis · b)² over the samples in which it was seen.
+
+    `variance` is that minimum over `df`, the measurements less the rank of their design rows.
+    """
+
     basis: np.ndarray  # (n_samples, p) orthonormal, so that one tolerance suits any design
     triangle: np.ndarray  # (p, p); the design matrix is basis @ triangle
     seen: np.ndarray  # (n_features, n_samples)
@@ -22,7 +27,7 @@ class LeastSquares:
         (basis, triangle), seen = np.linalg.qr(matrix), ~np.isnan(values)
 
         def solve(rows: slice) -> tuple[np.ndarray, ...]:
-            axes, inverse = _spectra(seen[rows], basis)
+            axes, inverse = _eigen_decompositions(seen[rows], basis)
             known = np.nan_to_num(values[rows])
             coefficients = np.matvec(axes, inverse * np.vecmat(known @ basis, axes))
             squares = np.sum((known - coefficients @ basis.T) ** 2, axis=1, where=seen[rows])
@@ -34,12 +39,16 @@ class LeastSquares:
         return cls(basis, triangle, seen, coefficients, variance, df.astype(float))
 
     def contrasts(self, constraints: np.ndarray, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
-        """Estimates (n_features, q), NaN unless the data determine all, and their unscaled covariances."""
+        """The estimates of `constraints` (q, p), and their covariances in units of the variance.
+
+        The shapes are (n_features, q) and (n_features, q, q). A feature's estimates are NaN unless its
+        measurements determine all q.
+        """
         weights = np.linalg.solve(self.triangle.T, constraints.T).T
         tolerance = 1e-6 * np.linalg.norm(weights, axis=1, keepdims=True)
 
         def evaluate(rows: slice) -> tuple[np.ndarray, ...]:
-            axes, inverse = _spectra(self.seen[rows], self.basis)
+            axes, inverse = _eigen_decompositions(self.seen[rows], self.basis)
             along = weights @ axes
             unknown = ((np.abs(along) > tolerance) & (inverse == 0)[:, None]).any(axis=(1, 2))
             estimates = np.where(unknown[:, None], np.nan, self.coefficients[rows] @ weights.T)
@@ -52,7 +61,7 @@ class LeastSquares:
         return estimates, covariance
 
 
-def _spectra(seen: np.ndarray, basis: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _eigen_decompositions(seen: np.ndarray, basis: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Eigenvectors and inverse eigenvalues of each feature's normal equations; 0 for what is undetermined."""
     patterns, pattern_of_row = np.unique(seen, axis=0, return_inverse=True)
     eigenvalues, axes = np.linalg.eigh((basis.T * patterns[:, None]) @ basis)

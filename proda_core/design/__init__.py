@@ -1,4 +1,9 @@
-"""Sample tables, formulas and contrasts."""
+"""Sample tables, formulas and contrasts.
+
+- Before there is a design, `guess` and `name_parts` read groups and subjects from the samples' names.
+- `build` turns a `formula`, a matrix or labels into the `Design` of `model`, which must pass the `checks`.
+- A question to a design is a `hypothesis`. It is made from `contrasts`, each with two `sides`.
+"""
 
 from proda_core.design.build import DesignSpec, build_design
 from proda_core.design.contrasts import Contrast, contrast_matrix, parse_contrast, quote_name

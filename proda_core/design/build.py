@@ -44,10 +44,12 @@ def build_design(
     names = pd.Index(sample_names)
     reference = None if reference_level is None else str(reference_level)
     if isinstance(design, Design):
-        variables = _aligned(design.variables, names, "design") if design.terms else design.variables
-        return replace(design, matrix=_aligned(design.matrix, names, "design"), variables=variables)
+        variables = _in_sample_order(design.variables, names, "design") if design.terms else design.variables
+        return replace(design, matrix=_in_sample_order(design.matrix, names, "design"), variables=variables)
     if isinstance(design, str):
-        table = pd.DataFrame(index=names) if samples is None else _aligned(samples, names, "sample table")
+        table = (
+            pd.DataFrame(index=names) if samples is None else _in_sample_order(samples, names, "sample table")
+        )
         table = table.rename(columns=str)
         built, sources = _from_terms(parse_formula(design, list(table.columns)), table, reference)
         built = replace(built, formula=design)
@@ -67,7 +69,7 @@ def _own_names(design: DesignSpec) -> pd.Index:
     return pd.DataFrame(design).index
 
 
-def _aligned(table: pd.DataFrame, names: pd.Index, what: str) -> pd.DataFrame:
+def _in_sample_order(table: pd.DataFrame, names: pd.Index, what: str) -> pd.DataFrame:
     """`table` with one row for each of `names`. Named rows are never matched by position."""
     wanted = names.map(str)
     if isinstance(table.index, pd.RangeIndex) and not isinstance(names, pd.RangeIndex):
@@ -100,6 +102,7 @@ def _aligned(table: pd.DataFrame, names: pd.Index, what: str) -> pd.DataFrame:
 def _from_terms(
     terms: tuple[Term, ...], table: pd.DataFrame, reference: str | None
 ) -> tuple[Design, list[Term]]:
+    """The design of a formula's `terms`, and the term that each coefficient comes from."""
     variables = pd.DataFrame(index=table.index)
     factors = {}
     for name in dict.fromkeys(name for term in terms for name in term):
@@ -140,6 +143,7 @@ def _level_name(value: object) -> str:
 
 
 def _levels(column: pd.Series, reference: str | None) -> tuple[str, ...]:
+    """The groups of a column: the reference first, then in the column's own order or by the alphabet."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         levels = [_level_name(value) for value in column.cat.remove_unused_categories().cat.categories]
     else:
@@ -150,7 +154,7 @@ def _levels(column: pd.Series, reference: str | None) -> tuple[str, ...]:
 def _from_labels(labels: pd.Series, names: pd.Index, reference: str | None) -> tuple[Design, list[Term]]:
     if pd.api.types.is_numeric_dtype(labels):
         labels = labels.astype("category")
-    table = _aligned(labels.to_frame(_LABEL_FACTOR), names, "list of groups")
+    table = _in_sample_order(labels.to_frame(_LABEL_FACTOR), names, "list of groups")
     if labels.nunique(dropna=False) == 1 and labels.notna().all():
         return _from_matrix(pd.DataFrame({str(labels.iloc[0]): np.ones(len(names))}), names, None)
     terms: tuple[Term, ...] = ((_LABEL_FACTOR,),) if reference is None else ((), (_LABEL_FACTOR,))
@@ -174,5 +178,5 @@ def _from_matrix(values: object, names: pd.Index, reference: str | None) -> tupl
         columns = [f"x{position + 1}" for position in matrix.columns]
     else:
         columns = [INTERCEPT if name == "(Intercept)" else str(name) for name in matrix.columns]
-    matrix = _aligned(matrix.set_axis(columns, axis=1), names, "design matrix")
+    matrix = _in_sample_order(matrix.set_axis(columns, axis=1), names, "design matrix")
     return Design(matrix), [(name,) for name in columns]

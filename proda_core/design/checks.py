@@ -23,7 +23,7 @@ def check_estimable(design: Design, sources: Sequence[Term], *, need_replicates:
     dependencies = null_space(matrix / np.where(lengths > 0, lengths, 1), rcond=1e-10)
     if dependencies.size:
         at_fault = np.flatnonzero(np.abs(dependencies).max(axis=1) > 1e-8).tolist()
-        raise InputError(_confounding(design, [sources[k] for k in at_fault], list(names[at_fault])))
+        raise InputError(_confounding_message(design, [sources[k] for k in at_fault], list(names[at_fault])))
     if need_replicates and len(matrix) <= len(names):
         columns = _columns(sources)
         raise InputError(
@@ -38,7 +38,7 @@ def _columns(terms: Sequence[Term]) -> list[str]:
     return list(dict.fromkeys(name for term in terms for name in term))
 
 
-def _confounding(design: Design, terms: Sequence[Term], coefficients: Sequence[str]) -> str:
+def _confounding_message(design: Design, terms: Sequence[Term], coefficients: Sequence[str]) -> str:
     columns = _columns(terms)
     if len(columns) == 1:
         return (

@@ -57,7 +57,7 @@ def _has_replicates(names: list[_Name]) -> bool:
     return all(names) and len(sizes) - alone >= 2 and alone <= len(names) / 5
 
 
-def _without(names: list[_Name], place: int) -> list[_Name]:
+def _without_word(names: list[_Name], place: int) -> list[_Name]:
     return [[word for i, word in enumerate(name) if i != place % len(name)] for name in names]
 
 
@@ -70,7 +70,8 @@ def _numbers(names: list[_Name], place: int) -> tuple[str, list[int]] | None:
     return found[0][1].casefold(), [int(match[2]) for match in found]
 
 
-def _from_one(numbers: list[int]) -> bool:
+def _counts_from_one(numbers: list[int]) -> bool:
+    """Whether the numbers are 1, 2, … up to some largest one, with none skipped."""
     return len(set(numbers)) == max(numbers) > 1 and min(numbers) == 1
 
 
@@ -82,19 +83,20 @@ def _is_serial(names: list[_Name], place: int) -> bool:
         # Where another counter follows, M1 and M2 are more likely groups than mice.
         counted_later = all(name[-1].text.isdecimal() for name in names)
         prefixes = ("r", "b", "exp") if counted_later else ("r", "b", "exp", "p", "m", "n", "s")
-        return len(set(numbers)) == len(names) or (prefix in prefixes and _from_one(numbers))
+        return len(set(numbers)) == len(names) or (prefix in prefixes and _counts_from_one(numbers))
     wells = all(re.fullmatch(r"[A-H]\d\d?", text) for text in texts) and len(set(texts)) == len(texts)
-    return wells and _strip_counters(_without(names, place)) is not None
+    return wells and _strip_counters(_without_word(names, place)) is not None
 
 
 def _strip_serials(names: list[_Name]) -> list[_Name]:
+    """The names without the words that `_is_serial` takes for run numbers, wells or counts."""
     while (shortest := min(map(len, names))) > 1:
         place = next(
             (i for i in (*range(-1, -shortest - 1, -1), *range(shortest)) if _is_serial(names, i)), None
         )
         if place is None:
             break
-        names = _without(names, place)
+        names = _without_word(names, place)
     return names
 
 
@@ -105,7 +107,7 @@ def _strip_shared(names: list[_Name], place: int) -> list[_Name]:
             break
         if place == -1 and all(n[-1].gap == "-" and (n[-2].text + n[-1].text).isdecimal() for n in names):
             break  # 02-01 is one thing
-        names = _without(names, place)
+        names = _without_word(names, place)
     return names
 
 
@@ -128,7 +130,7 @@ def _strip_last(names: list[_Name], glued: bool) -> list[_Name] | None:
         letters = sorted({text.casefold() for text in last})
         # A, B and C count; M and F do not.
         counts = max(map(len, letters)) > 1 or "abcdefghijklmnopqrstuvwxyz".startswith("".join(letters))
-        return _without(names, -1) if counts else None
+        return _without_word(names, -1) if counts else None
     if all(map(_ends_in_time, names)):
         return None
     lettered = all(re.search(r"\d[A-Fa-f]$", text) for text in last) and len({text[-1] for text in last}) > 1
@@ -160,8 +162,10 @@ def _strip_counters(names: list[_Name]) -> list[_Name] | None:
     shortest = min(map(len, names))
     places = range(shortest) if shortest > 1 else ()
     # "2_WT" and "WT_2_drug". With a prefix it could as well be a factor, as in "T2_WT".
-    counted = [i for i in places if (found := _numbers(names, i)) and not found[0] and _from_one(found[1])]
-    return next((rest for i in counted if _has_replicates(rest := _without(names, i))), None)
+    counted = [
+        i for i in places if (found := _numbers(names, i)) and not found[0] and _counts_from_one(found[1])
+    ]
+    return next((rest for i in counted if _has_replicates(rest := _without_word(names, i))), None)
 
 
 def _is_plate(names: list[_Name]) -> bool:
@@ -185,7 +189,7 @@ def _only_numbered(labels: list[str]) -> bool:
     stem, gap, numbers = found[0][1], found[0][2], [int(match[3]) for match in found]
     if _NO_GROUP.fullmatch(stem):
         return max(numbers) - min(numbers) < len(numbers)
-    return bool(gap) and _from_one(numbers) and not (_TIME.fullmatch(stem) or _A_GROUP.fullmatch(stem))
+    return bool(gap) and _counts_from_one(numbers) and not (_TIME.fullmatch(stem) or _A_GROUP.fullmatch(stem))
 
 
 def _label(group: _Name) -> str:
@@ -193,12 +197,12 @@ def _label(group: _Name) -> str:
     label = group[0].text
     for gap, text in group[1:]:
         opening = next((sign for sign in gap if sign in "(["), "")
-        label = _closed(label) if opening or set(gap) & set(")]") else label
+        label = _with_brackets_closed(label) if opening or set(gap) & set(")]") else label
         label += gap.strip("()[]")[:1] + opening + text
-    return _closed(label)
+    return _with_brackets_closed(label)
 
 
-def _closed(label: str) -> str:
+def _with_brackets_closed(label: str) -> str:
     return label + "".join(end * (label.count(start) - label.count(end)) for start, end in ("()", "[]"))
 
 
@@ -220,8 +224,13 @@ def guess_groups(names: Sequence[str]) -> list[str] | None:
     if groups is None:
         return None
     # In WT_1_1, WT_1_2, WT_2_1 the first number counts too: these are injections of replicates.
-    if min(map(len, groups)) > 1 and (found := _numbers(groups, -1)) and not found[0] and _from_one(found[1]):
-        parents = _without(groups, -1)
+    if (
+        min(map(len, groups)) > 1
+        and (found := _numbers(groups, -1))
+        and not found[0]
+        and _counts_from_one(found[1])
+    ):
+        parents = _without_word(groups, -1)
         merges = min(Counter(name[:-1] for name in set(map(_key, groups))).values()) > 1
         if merges and _has_replicates(parents) and not all(map(_ends_in_time, groups)):
             groups = parents
@@ -247,6 +256,7 @@ _CONTROLS = (
 
 
 def _control_score(level: str) -> float:
+    """How much a group's name sounds like a control, by the weights in `_CONTROLS`; 0 if not at all."""
     plain = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", level).casefold()
     words = re.findall(r"\d+[.,]\d+\w*|[^\W_]+", plain)
     forms = {

@@ -57,13 +57,13 @@ def state_hypothesis(
             design.variables if samples is None and design.terms else samples,
             sample_names=design.matrix.index,
         ).matrix
-        constraints = _left_out(matrix / lengths, reduced)
+        constraints = _dropped_combinations(matrix / lengths, reduced)
     if side != "two-sided" or min_fold_change:
         raise InputError("A one-sided test or a minimum fold change needs a single contrast.")
     return Hypothesis(constraints * lengths, None)
 
 
-def _left_out(matrix: np.ndarray, reduced: pd.DataFrame) -> np.ndarray:
+def _dropped_combinations(matrix: np.ndarray, reduced: pd.DataFrame) -> np.ndarray:
     """The combinations of the columns of `matrix` that the reduced design sets to zero."""
     columns = reduced.to_numpy() / np.linalg.norm(reduced, axis=0)
     kept = np.linalg.lstsq(matrix, columns, rcond=None)[0]

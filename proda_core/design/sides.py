@@ -29,7 +29,7 @@ def contrast_sides(design: Design, weights: np.ndarray) -> np.ndarray:
 
 
 def _direct_shares(rows: np.ndarray, repeats: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Weights on the design rows that give the contrast with the least absolute sum.
+    """The shares s (n_rows,) with the least Σ|s| for which sᵀ `rows` equals the contrast `weights`.
 
     Least squares would also put a little weight on other groups, since they help to estimate blocks and
     covariates. Reweighting it by its own result drives those to zero.
@@ -45,6 +45,7 @@ def _direct_shares(rows: np.ndarray, repeats: np.ndarray, weights: np.ndarray) -
 
 
 def _signs(shares: np.ndarray, negligible: float) -> np.ndarray:
+    """The sign of each share, or 0 if it is negligible. All are 0 unless the shares sum to zero."""
     if abs(shares.sum()) > 1e-5 * np.abs(shares).sum():
         return np.zeros(len(shares), dtype=int)
     return (shares > negligible * shares.max()).astype(int) - (shares < negligible * shares.min())

@@ -21,7 +21,11 @@ _LARGEST_DRIFT = 0.5
 
 @dataclass(frozen=True, eq=False)
 class CountFit:
-    """Arrays have a row for every protein, NaN for those with fewer than two peptides."""
+    """A logistic regression on the design, of the share of a protein's peptides that each run saw.
+
+    The dispersion is Pearson's: trials · Σ (share − p)² / (p (1 − p)) / df, for the fitted chances p.
+    Arrays have a row for every protein, NaN for those with fewer than two peptides.
+    """
 
     terms: RidgeTerms
     trials: np.ndarray
@@ -71,11 +75,15 @@ def _blocks(trials: np.ndarray, basis: np.ndarray) -> list[np.ndarray]:
 
 
 def _information(weights: np.ndarray, basis: np.ndarray) -> np.ndarray:
+    """Bᵀ diag(w) B for the `basis` B and each row w of `weights` (n, n_samples); shape (n, p, p)."""
     return (basis.T * weights[:, None]) @ basis
 
 
 def _logistic(shares: np.ndarray, trials: np.ndarray, basis: np.ndarray) -> np.ndarray:
-    """Fisher scoring, with steps capped so that it cannot overshoot where a group is all or nothing."""
+    """The coefficients (n, p) of logit(chance) = basis · coefficients, for `shares` (n, n_samples).
+
+    By Fisher scoring, with steps capped so that it cannot overshoot where a group is all or nothing.
+    """
     coefficients = logit((trials * shares + 0.5) / (trials + 1)) @ basis
     active = np.arange(len(shares))
     for _ in range(200):
@@ -91,7 +99,10 @@ def _logistic(shares: np.ndarray, trials: np.ndarray, basis: np.ndarray) -> np.n
 
 
 def depth_notices(t_statistics: np.ndarray, plus: str, minus: str) -> tuple[str, ...]:
-    """A warning if the count tests of `plus` against `minus` lean one way as a whole."""
+    """A warning if the count tests of `plus` against `minus` lean one way as a whole.
+
+    Then one group's runs saw fewer peptides of every protein, which the counts mistake for change.
+    """
     known = t_statistics[~np.isnan(t_statistics)]
     if len(known) < 20 or abs(known.mean()) <= max(_LARGEST_DRIFT, 3 * known.std() / np.sqrt(len(known))):
         return ()
@@ -104,7 +115,7 @@ def depth_notices(t_statistics: np.ndarray, plus: str, minus: str) -> tuple[str,
 
 
 def group_depth_notices(count: CountFit, design: Design, depth: pd.Series) -> tuple[str, ...]:
-    """The same for the deepest and the shallowest group of the factor that is presumably under test."""
+    """`depth_notices` for the deepest and the shallowest group of the factor presumably under test."""
     if not design.factors:
         return ()
     factor = max(design.factors, key=lambda name: design.reference_level in design.factors[name])

@@ -26,7 +26,11 @@ _COLLAPSED_RATIO = 1e3
 
 @dataclass(frozen=True, eq=False)
 class IntensityFit:
-    """Arrays have a row for every protein, NaN where `reasons` says why there is no fit."""
+    """log2 intensity = intercept + design effects + run effect + peptide effect + noise, for each protein.
+
+    The effects of factors, runs and peptides are random, each kind with its own variance. Arrays have a row
+    for every protein, NaN where `reasons` says why there is no fit.
+    """
 
     peptides: Peptides
     terms: RidgeTerms
@@ -42,7 +46,7 @@ class IntensityFit:
         cls, peptides: Peptides, terms: RidgeTerms, huber_rounds: int, progress: Progress
     ) -> "IntensityFit":
         counts = peptides.counts(peptides.in_intensity_fit)
-        reasons, df = _screen(counts, terms)
+        reasons, df = _reasons_and_df(counts, terms)
         n, (n_runs, n_columns) = len(counts), terms.columns.shape
         fitted = peptides.in_intensity_fit & (reasons == "")[peptides.protein_of_row]
         stacks = stack_proteins(
@@ -83,7 +87,10 @@ class IntensityFit:
         return wald_test(self.fits.effects @ weights.T, covariance, df), reasons
 
     def _covariance(self, stack: Stack, weights: np.ndarray) -> np.ndarray:
-        """In units of σ², and without the Huber weights, as the authors compute it."""
+        """The covariance of the contrasts `weights` (q, n_columns) for a stack; shape (n, q, q).
+
+        It is in units of σ², and without the Huber weights, as the authors compute it.
+        """
         layout = Layout.of(self.terms, stack.rows.shape[1])
         seen = layout.orient(~np.isnan(stack.take(self.peptides.values.to_numpy()))).astype(float)
         whole = Solution(layout, seen, seen, layout.reorder(self.fits.gamma[stack.proteins])).covariance
@@ -91,6 +98,7 @@ class IntensityFit:
         return weights @ whole[:, design, design] @ weights.T
 
     def _contrast_reasons(self, constraints: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """Why each fitted protein cannot be tested for this contrast, or an empty text."""
         compared = self.terms.columns[:, self.terms.is_level & weights.any(axis=0)]
         detected = (self.peptides.counts(self.peptides.in_count_fit) > 0) @ compared
         sparse = (detected < np.minimum(compared.sum(axis=0), 2)) | (self.measured @ compared == 0)
@@ -112,7 +120,7 @@ def _row_space(matrix: np.ndarray) -> np.ndarray:
     return axes[singular > 1e-9]
 
 
-def _screen(counts: np.ndarray, terms: RidgeTerms) -> tuple[np.ndarray, np.ndarray]:
+def _reasons_and_df(counts: np.ndarray, terms: RidgeTerms) -> tuple[np.ndarray, np.ndarray]:
     """Why each protein cannot be fitted, and its degrees of freedom between runs."""
     measured, factors = counts > 0, terms.penalised[:-2]
     n_levels = ((measured @ terms.columns > 0) @ terms.membership)[:, factors]

@@ -23,7 +23,7 @@ class Moderated:
 
 
 def moderate(variances: np.ndarray, df: np.ndarray) -> Moderated:
-    """Draw `variances` towards a common value. NaN stays NaN."""
+    """Draw `variances` on `df`, both of shape (n,), towards a common value. NaN stays NaN."""
     usable = np.isfinite(variances) & (df > 1)
     if not usable.any():
         usable = np.isfinite(variances) & (df == 1)
@@ -65,19 +65,22 @@ def _robust_prior(
     return prior_df, scale, _own_df(variances / scale, top, prior_df)
 
 
-def _ratio_law(df: float | np.ndarray, prior_df: float) -> Any:
+def _ratio_distribution(df: float | np.ndarray, prior_df: float) -> Any:
+    """How a variance over the prior's scale is distributed: F(df, prior_df), or its limit χ²(df) / df."""
     return stats.chi2(df, scale=1 / df) if np.isinf(prior_df) else stats.f(df, prior_df)
 
 
 def _at_common_df(ratios: np.ndarray, df: np.ndarray, prior_df: float) -> np.ndarray:
-    """The ratios with the same tail probabilities, had all the largest degrees of freedom."""
-    top, law = df.max(), _ratio_law(df, prior_df)
-    below, above = np.maximum(law.cdf(ratios), _TINY), np.maximum(law.sf(ratios), _TINY)
+    """The ratios that would have the same tail probabilities if all had the largest of the `df`."""
+    top, distribution = df.max(), _ratio_distribution(df, prior_df)
+    below, above = np.maximum(distribution.cdf(ratios), _TINY), np.maximum(distribution.sf(ratios), _TINY)
     if np.isinf(prior_df):
-        high = _ratio_law(top, prior_df).isf(above)
+        high = _ratio_distribution(top, prior_df).isf(above)
     else:  # the F distribution's own inverse loses a small upper tail to rounding
         high = prior_df / top * (1 / np.maximum(betaincinv(prior_df / 2, top / 2, above), _TINY) - 1)
-    return np.where(df < top, np.where(above < below, high, _ratio_law(top, prior_df).ppf(below)), ratios)
+    return np.where(
+        df < top, np.where(above < below, high, _ratio_distribution(top, prior_df).ppf(below)), ratios
+    )
 
 
 @cache
@@ -87,17 +90,22 @@ def _quadrature() -> tuple[np.ndarray, np.ndarray]:
 
 def _clipped_moments(df: float, prior_df: float) -> tuple[float, float]:
     """Mean and variance of log F, clipped at its own quantiles."""
-    law, (nodes, weights) = _ratio_law(df, prior_df), _quadrature()
-    ends = np.log(law.ppf(_CLIP))
+    distribution, (nodes, weights) = _ratio_distribution(df, prior_df), _quadrature()
+    ends = np.log(distribution.ppf(_CLIP))
     half = (ends[1] - ends[0]) / 2
     logs = ends.mean() + half * nodes
-    mass = np.append(half * weights * law.pdf(np.exp(logs)) * np.exp(logs), [_CLIP[0], 1 - _CLIP[1]])
+    mass = np.append(half * weights * distribution.pdf(np.exp(logs)) * np.exp(logs), [_CLIP[0], 1 - _CLIP[1]])
     logs = np.append(logs, ends)
     return float(mass @ logs), float(mass @ (logs - mass @ logs) ** 2)
 
 
 def _own_df(ratios: np.ndarray, df: float, prior_df: float) -> np.ndarray:
-    n, tail = len(ratios), _ratio_law(df, prior_df).sf(ratios)
+    """The prior df of each variance, from its ratio to the prior's scale; shape (n,).
+
+    A ratio that is larger than its rank leads one to expect is likely an outlier. It gets fewer df, and so is
+    drawn less towards the others.
+    """
+    n, tail = len(ratios), _ratio_distribution(df, prior_df).sf(ratios)
     ordinary = np.minimum(1, tail * n / (n - stats.rankdata(ratios) + 0.5))
     if (ordinary == 1).all():
         return np.full(n, prior_df)

@@ -15,7 +15,10 @@ from proda_core.hurdle.terms import RidgeTerms
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """The dense columns of grid cell (i, j) are ``by_row[i] + by_column[j]``."""
+    """How the cells of a protein's grid map to the m columns of the dense system.
+
+    The design row of the cell (i, j) is ``by_row[i] + by_column[j]``.
+    """
 
     by_row: np.ndarray  # (n_rows, m)
     by_column: np.ndarray  # (n_columns, m)
@@ -44,7 +47,11 @@ class Layout:
 
 
 class Solution:
-    """The penalised least-squares fit at `gamma` (n, n_terms + 2). Gaps have value 0 and weight 0."""
+    """The effects u that minimise Σ weight · (value − fitted)² + Σ u² / γ, for n proteins.
+
+    Each effect is penalised by the γ of its term: that term's variance over the residual variance σ².
+    `values` and `weights` have shape (n, n_rows, n_columns), and are 0 at a gap. `gamma` is (n, n_terms + 2).
+    """
 
     def __init__(self, layout: Layout, values: np.ndarray, weights: np.ndarray, gamma: np.ndarray) -> None:
         by_row, by_column, ratio = layout.by_row, layout.by_column, gamma[:, -1:]
@@ -120,6 +127,7 @@ class Solution:
 
 
 def _bordered(block: np.ndarray, edge: np.ndarray, corner: np.ndarray) -> np.ndarray:
+    """The symmetric matrices [[block, edge], [edgeᵀ, corner]], from shapes (n, k, k), (n, k) and (n,)."""
     whole = np.empty((len(block), block.shape[1] + 1, block.shape[1] + 1))
     whole[:, :-1, :-1], whole[:, -1, :-1], whole[:, :-1, -1], whole[:, -1, -1] = block, edge, edge, corner
     return whole

@@ -10,9 +10,11 @@ from proda_core.errors import InputError
 
 
 def wald_test(estimates: np.ndarray, covariance: np.ndarray, df: np.ndarray) -> dict[str, np.ndarray]:
-    """A t-test of `estimates` (n, 1), or an F test of (n, q). A NaN `df` means no test.
+    """Test that `estimates` b (n, q) are zero, given their `covariance` V (n, q, q).
 
-    A direction without variance is one that the ridge penalty has set to zero: it adds no evidence.
+    F = bᵀ V⁺ b / q on (q, `df`) df, where V⁺ is the pseudo-inverse; for q = 1 this is a t-test.
+    A NaN `df` means no test. A direction without variance is one that the ridge penalty has set to zero, and
+    adds no evidence.
     """
     tested, q = df > 0, estimates.shape[1]
     covariance = np.where(tested[:, None, None], covariance, 0)
@@ -30,7 +32,10 @@ def wald_test(estimates: np.ndarray, covariance: np.ndarray, df: np.ndarray) -> 
 
 
 def combine(intensity: np.ndarray, count: np.ndarray) -> dict[str, np.ndarray]:
-    """The χ² test on the sum of the squared z-scores of whichever p-values exist."""
+    """One test from the two components' p-values, each of shape (n_proteins,).
+
+    χ² = Σ Φ⁻¹(p / 2)² over the p-values that exist, with one degree of freedom for each.
+    """
     squares = ndtri(np.maximum([intensity, count], 1e-300) / 2) ** 2
     df = np.isfinite(squares).sum(axis=0)
     chi_squared, df = (np.where(df > 0, column, np.nan) for column in (np.nansum(squares, axis=0), df))

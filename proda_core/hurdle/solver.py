@@ -78,11 +78,12 @@ def _residual_df(seen: np.ndarray, terms: RidgeTerms) -> np.ndarray:
 
 
 def _moved(gamma: np.ndarray, step: np.ndarray) -> np.ndarray:
+    """γ after a `step` in log(γ + _SHIFT), kept within its bounds."""
     return np.clip(gamma + (gamma + _SHIFT) * np.expm1(step), 0, LARGEST_RATIO)
 
 
 def _start(centred: np.ndarray, terms: RidgeTerms) -> np.ndarray:
-    """Each term's one-way sum of squares, over what all of them leave."""
+    """A first guess at γ (n, n_terms + 2): each term's sum of squares over the residual one."""
     seen, values = ~np.isnan(centred), np.nan_to_num(centred)
     totals, counts = values.sum(axis=1), seen.sum(axis=1)
     between = np.column_stack(
@@ -111,7 +112,10 @@ def _newton_step(
 
 
 def _huber_weights(residuals: np.ndarray, seen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The weights, and whether the residuals still have a scale to take them from."""
+    """min(1, limit / |residual|) for each measurement, with the limit at 1.345 robust standard deviations.
+
+    Both arguments have shape (n, n_rows, n_columns). Also returns whether each protein's limit is above zero.
+    """
     flat = np.where(seen, residuals, np.nan).reshape(len(seen), seen.shape[1] * seen.shape[2])
     limit = _HUBER * median_of_seen(np.abs(flat - median_of_seen(flat, 1)[:, None]), 1)
     bound = np.maximum(limit, 1e-9)[:, None, None]

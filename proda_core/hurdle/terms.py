@@ -14,7 +14,7 @@ from proda_core.errors import InputError
 
 @dataclass(frozen=True, eq=False)
 class RidgeTerms:
-    """The columns span the design matrix together with an intercept."""
+    """The design's columns, grouped into terms. With an intercept they span the design matrix."""
 
     names: tuple[str, ...]
     columns: np.ndarray  # (n_samples, n_columns)
@@ -28,7 +28,7 @@ class RidgeTerms:
     def of(cls, design: Design) -> "RidgeTerms":
         matrix = design.matrix.to_numpy()
         basis, triangle = np.linalg.qr(matrix)
-        if not _within(basis, np.ones((len(matrix), 1))):
+        if not _in_span(basis, np.ones((len(matrix), 1))):
             raise InputError(
                 "The hurdle model needs a design with an intercept. Take the 0 out of the formula."
             )
@@ -41,7 +41,7 @@ class RidgeTerms:
             for block, level in zip(blocks.values(), levels, strict=True)
         ]
         columns = np.hstack(parts, dtype=float)
-        if not _within(basis, columns):
+        if not _in_span(basis, columns):
             raise InputError(
                 "The hurdle model needs the main effects of every interaction. Write it as a * b."
             )
@@ -53,7 +53,7 @@ class RidgeTerms:
 
     @property
     def membership(self) -> np.ndarray:
-        """Shape (n_columns, n_terms)."""
+        """1 where a column belongs to a term, else 0; shape (n_columns, n_terms)."""
         return np.eye(len(self.names))[self.term_of_column]
 
     @property
@@ -74,16 +74,19 @@ class RidgeTerms:
         return np.where(np.abs(weights) > negligible, weights, 0)
 
 
-def _within(basis: np.ndarray, columns: np.ndarray) -> bool:
+def _in_span(basis: np.ndarray, columns: np.ndarray) -> bool:
+    """Whether all `columns` are combinations of those of the orthonormal `basis`."""
     return bool(np.abs(columns - basis @ (basis.T @ columns)).max() <= 1e-7 * np.abs(columns).max())
 
 
 def _indicators(values: np.ndarray) -> np.ndarray:
+    """A boolean column for each distinct row of `values`; shape (n_samples, n_distinct)."""
     cell = np.unique(values, axis=0, return_inverse=True)[1].ravel()
     return cell[:, None] == np.arange(cell.max() + 1)
 
 
 def _formula_blocks(design: Design) -> dict[str, np.ndarray]:
+    """The columns of each term of a formula, except terms that an interaction with factors covers."""
     blocks = {}
     for term in filter(None, design.terms):
         if any(set(term) < set(other) <= {*term, *design.factors} for other in design.terms):
@@ -108,6 +111,6 @@ def _matrix_blocks(design: Design) -> dict[str, np.ndarray]:
 def _standardised(block: np.ndarray, basis: np.ndarray) -> np.ndarray:
     """Centred where that leaves the model the same, so that a covariate's origin and unit do not matter."""
     members = (block != 0) if block.shape[1] > 1 else np.ones_like(block)
-    if _within(basis, members * 1.0):
+    if _in_span(basis, members * 1.0):
         block = block - members * block.sum(axis=0) / members.sum(axis=0)
     return block / np.sqrt((block**2).sum(axis=1).mean())

@@ -26,7 +26,10 @@ def split_rows(n_rows: int, values_per_row: int) -> list[slice]:
 def map_blocks(
     work: Callable[[Item], Result], items: Sequence[Item], progress: Progress | None = None, stage: str = ""
 ) -> list[Result]:
-    """``[work(item) for item in items]`` on a thread pool. An exception from `progress` drops the rest."""
+    """``[work(item) for item in items]`` on a thread pool.
+
+    `progress` is called after each item with the words `stage`. If it raises, the rest are dropped.
+    """
     results = []
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     pool = ThreadPoolExecutor(cores)

@@ -4,7 +4,11 @@ import numpy as np
 
 
 def detection_columns(seen: np.ndarray, sides: np.ndarray | None) -> dict[str, np.ndarray]:
-    """From `seen` (n_features, n_samples) and each sample's side: +1, -1 or 0, or None for a joint test."""
+    """The columns `n_obs`, `n_obs_first`, `n_first`, the same for `second`, and `one_group_only`.
+
+    `seen` is boolean, (n_features, n_samples). `sides` (n_samples,) is +1 for a contrast's first side, -1
+    for the second and 0 for neither. For a joint test it is None, and there is only `n_obs`.
+    """
     columns = {"n_obs": seen.sum(axis=1)}
     if sides is not None:
         for name, side in (("first", 1), ("second", -1)):
@@ -15,6 +19,6 @@ def detection_columns(seen: np.ndarray, sides: np.ndarray | None) -> dict[str, n
 
 
 def observed_means(values: np.ndarray) -> np.ndarray:
-    """The mean of each row's measurements, NaN for a row without any."""
+    """The mean measurement of each row of `values` (n_rows, n_samples); NaN for a row without any."""
     seen = ~np.isnan(values)
     return np.sum(values, axis=1, where=seen) / np.where(seen.any(axis=1), seen.sum(axis=1), np.nan)

@@ -1,4 +1,8 @@
-"""One small weighted least-squares system per feature, all solved at once."""
+"""One small weighted least-squares system for each feature, all solved at once.
+
+The features share a matrix Z, the `Basis`, and differ in their weights w. So each has its own p × p matrix
+A = Zᵀ diag(w) Z, and a `Factor` holds the factorisations of them all.
+"""
 
 from dataclasses import dataclass
 
@@ -13,7 +17,7 @@ _DENSE_TABLE_LIMIT = 20_000
 
 @dataclass(frozen=True, eq=False)
 class Factor:
-    """L D Lᵀ of a stack of symmetric matrices, with L = None where they are diagonal."""
+    """A = L D Lᵀ for every feature: `lower` is L, or None if all A are diagonal, and `pivots` is D."""
 
     lower: np.ndarray | None  # (p, p, n_features), unit diagonal
     pivots: np.ndarray  # (p, n_features)
@@ -47,6 +51,7 @@ class Factor:
 
     @lazy
     def _inverse_root(self) -> np.ndarray:
+        """D^(−1/2) L⁻¹, of shape (p, p, n_features). Its transpose times itself is A⁻¹."""
         assert self.lower is not None
         inverse = np.zeros_like(self.lower)
         for k in range(len(inverse)):

@@ -25,7 +25,10 @@ def variance_prior(variances: np.ndarray, df: np.ndarray) -> tuple[float, float]
 def posterior_variances(
     variances: np.ndarray, df: np.ndarray, prior_df: float | np.ndarray, prior_scale: float
 ) -> np.ndarray:
-    """Each variance averaged with the prior's scale, weighted by their degrees of freedom."""
+    """Each variance s² drawn towards the prior: (df · s² + prior_df · prior_scale) / (df + prior_df).
+
+    `variances`, `df` and the result have shape (n,). `prior_df` is one number or one for each.
+    """
     total = df + prior_df
     own_share = np.divide(df, total, out=np.full(len(variances), np.nan), where=total > 0)
     return own_share * variances + (1 - own_share) * prior_scale

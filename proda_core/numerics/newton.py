@@ -34,13 +34,15 @@ class Derivatives(NamedTuple):
 
 
 class Objective(Protocol):
+    """What `maximise` climbs. `take` gives the same objective for some of the problems alone."""
+
     def derivatives(self, fitted: np.ndarray, log_variance: np.ndarray) -> Derivatives: ...
 
     def take(self, problems: np.ndarray) -> Self: ...
 
 
 class Mode(NamedTuple):
-    """Where the solver stopped."""
+    """Where the solver stopped, for n problems: the maximum wherever `converged` is set."""
 
     fitted: np.ndarray  # (n_cells, n)
     log_variance: np.ndarray  # (n,)
@@ -58,6 +60,7 @@ class Mode(NamedTuple):
         return Mode(*(array.take(problems, axis=-1) for array in self))
 
     def put(self, problems: np.ndarray, other: "Mode") -> None:
+        """Overwrite the entries of `problems` with those of `other`, in place."""
         for mine, theirs in zip(self, other, strict=True):
             mine[..., problems] = theirs
 
@@ -143,10 +146,11 @@ def definite_system(basis: Basis, curvature: np.ndarray) -> Factor:
 def _newton_step(
     at: Derivatives, basis: Basis, room: np.ndarray | None
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """An uphill step in fitted values and log variance, and twice the gain it promises.
+    """An uphill step in fitted values (n_cells, n) and log variance (n,), and twice its promised gain.
 
-    `room` is how far down the log variance may go, as a negative number; None keeps it fixed.
-    """
+    The step in the fitted values is Z A⁻¹ Zᵀ score, with A = Zᵀ diag(curvature) Z. The log variance is solved
+    for with the fitted values eliminated, and they then follow it. `room` is how far down the log variance
+    may go, as a negative number; None keeps it fixed. """
     system = definite_system(basis, at.curvature)
     step = basis.project(system, at.score)
     gain = np.einsum("gn,gn->n", at.score, step)

@@ -7,7 +7,7 @@ from proda_core.design.hypothesis import Alternative, Hypothesis
 
 
 def f_tail(statistic: np.ndarray, df1: int, df2: np.ndarray) -> np.ndarray:
-    """The upper tail of the F distribution, where `df2` may be infinite."""
+    """P(F > `statistic`) on (`df1`, `df2`) df, where `df2` may be infinite. Arrays have shape (n,)."""
     infinite = np.isinf(df2)
     tail = special.fdtrc(df1, np.where(infinite, 1.0, df2), statistic)
     tail[infinite] = special.chdtrc(df1, df1 * statistic[infinite])
@@ -35,7 +35,10 @@ def t_pvalue(above: np.ndarray, below: np.ndarray, df: np.ndarray, alternative: 
 def t_test_columns(
     diff: np.ndarray, se: np.ndarray, df: np.ndarray, hypothesis: Hypothesis, confidence_level: float
 ) -> dict[str, np.ndarray]:
-    """The results of a t-test on estimates and their standard errors."""
+    """The result columns of a t-test of the estimates `diff`, with standard errors `se`; all of shape (n,).
+
+    The statistic is diff / se, and the interval is diff ± se times the quantile of t on `df`.
+    """
     threshold, margin = hypothesis.min_fold_change, special.stdtrit(df, (1 + confidence_level) / 2) * se
     return {
         "pval": t_pvalue((diff - threshold) / se, (diff + threshold) / se, df, hypothesis.alternative),

@@ -1,4 +1,8 @@
-"""What happens to the intensities between reading and fitting."""
+"""What happens to the intensities between reading and fitting.
+
+Samples are levelled by `normalization` or `quantiles`, technical `replicates` are merged, and `peptides`
+become protein `summaries`. `quality` measures the samples, and `suspects` names those that look wrong.
+"""
 
 from proda_core.preprocess.normalization import median_normalization
 from proda_core.preprocess.quantiles import quantile_normalization

@@ -100,6 +100,7 @@ class PairedValues:
 
     @property
     def reused(self) -> list[Hashable]:
+        """The samples that are in more than one pair."""
         return [name for name, n in Counter(name for pair in self.pairs for name in pair).items() if n > 1]
 
     @property

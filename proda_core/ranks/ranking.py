@@ -105,6 +105,11 @@ def protrank(
 
 
 def _log_terms(values: PairedValues, fold_changes: np.ndarray, zero_rank: float) -> list[np.ndarray]:
+    """ln(−ln s) for a rise and ln(−ln(1 − s)) for a fall, each of shape (n_kept, n_pairs).
+
+    s = (rank − ½) / n among the n features seen in both samples, the largest fold change first. A value that
+    appears has s = `zero_rank`, and one that vanishes 1 − `zero_rank`. Two gaps give the term 0.
+    """
     both, appears = values.both_seen, values.appears
     ranks = rankdata(np.where(both, -fold_changes, np.inf), axis=0)
     relative = np.where(
@@ -114,7 +119,10 @@ def _log_terms(values: PairedValues, fold_changes: np.ndarray, zero_rank: float)
 
 
 def _group_fold_changes(values: PairedValues, fold_changes: np.ndarray, order: np.ndarray) -> np.ndarray:
-    """A gap beside a value counts as the typical change of the features that rank nearby."""
+    """The mean log2 fold change in each group of pairs, in the ranked `order`; shape (n_kept, n_groups).
+
+    A gap beside a value counts as the median size of change of the features that rank nearby.
+    """
     both, appears, changes = values.both_seen[order], values.appears[order], fold_changes[order]
     sizes, offsets = np.abs(changes[both]), np.concatenate([[0], np.cumsum(both.sum(axis=1))])
     width, typical = min(_WINDOW, len(order)), np.zeros((len(order), 1))

@@ -21,7 +21,8 @@ _POSITION = Basis(np.ones((1, 1)))
 class CurveLikelihood:
     """The objective for some samples, in the curve's position and the log of its squared width.
 
-    All arrays have shape (n_samples, n_features).
+    Each feature adds log Φ(sign · (position − intensity) / √(width² + variance)). The position has a normal
+    prior, and the width adds −log width. All arrays have shape (n_samples, n_features).
     """
 
     intensity: np.ndarray  # the measurement, or the fitted value at a gap

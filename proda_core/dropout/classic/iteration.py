@@ -54,7 +54,7 @@ class _Evidence(NamedTuple):
 
     fitted: np.ndarray
     fitted_variance: np.ndarray
-    plain_fitted: np.ndarray
+    plain_fitted: np.ndarray  # this and the rest come from the fit without priors
     plain_variance: np.ndarray
     s2: np.ndarray
     df: np.ndarray
@@ -99,7 +99,10 @@ def estimate_classic_hyper(
 
 
 def _without_empty_cells(likelihood: Likelihood) -> Block:
-    """With no prior, the mean of an empty cell falls until its gaps are certain. Skip the way down."""
+    """The block without the gaps of cells that have no measurement, for the fit without priors.
+
+    There the mean of such a cell would fall until its gaps are certain and add nothing. This saves the steps.
+    """
     block, cells = likelihood.block, likelihood.cells
     return (
         replace(block, missing=block.missing & (block.counts > 0)[cells.of_sample])
@@ -136,6 +139,7 @@ def _start(data: Data, options: FitOptions) -> tuple[_Evidence, HyperParameters]
 def _update(
     data: Data, evidence: _Evidence, hyper: HyperParameters, options: FitOptions, progress: Progress
 ) -> HyperParameters:
+    """New hyper-parameters from one round of fits: both priors, then the dropout curves."""
     sizes = data.cells.sizes
     if not np.isfinite(evidence.fitted).any():
         raise InputError(
@@ -194,6 +198,7 @@ def _smooth_part(hyper: HyperParameters) -> np.ndarray:
 
 
 def _with_smooth_part(hyper: HyperParameters, values: np.ndarray) -> HyperParameters:
+    """The inverse of `_smooth_part`: `hyper` with those parameters taken from `values`."""
     position, log_width = np.split(values[2:], 2)
     return replace(  # adding 0 × the old value keeps NaN where it was
         hyper,

@@ -92,7 +92,10 @@ class ClassicFit:
         }
 
     def _wald_test(self, hypothesis: Hypothesis, confidence_level: float) -> dict[str, np.ndarray]:
-        """The columns of the Wald test. Like R, it gives every feature n_samples − n_coefficients df."""
+        """t = wᵀβ / √(wᵀ Σ w) for the contrast w, the coefficients β and their covariance Σ.
+
+        Like R, it gives every feature n_samples − n_coefficients df.
+        """
         used = hypothesis.constraints[0] != 0
         weights = hypothesis.constraints[0, used]
         diff = self.estimates.coefficients[:, used] @ weights
@@ -102,7 +105,7 @@ class ClassicFit:
         return t_test_columns(diff, se, df, hypothesis, confidence_level)
 
     def _f_test(self, hypothesis: Hypothesis, progress: Progress | None) -> dict[str, np.ndarray]:
-        """The columns of the F test, which compares the two designs with the variance held at s2."""
+        """F = 2 · (loss in log posterior under q constraints) / q, with the variance held at s2."""
         cells, df = self.data.cells, self.estimates.df
         restriction = Restriction.of(cells, cells.basis, hypothesis.constraints)
         variances = [self.estimates.s2[rows] for rows in self.data.rows]

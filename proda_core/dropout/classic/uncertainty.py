@@ -68,7 +68,12 @@ def estimate(likelihood: Likelihood, mode: Mode) -> Estimates:
 def _variance_summary(
     likelihood: Likelihood, size: np.ndarray, variance: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """s2, df and n_approx from `size`, the number of measurements that would pin the variance as well."""
+    """s2, df and n_approx, each of shape (n_features,).
+
+    `size` is the number of measurements that would say as much about the variance as data and prior do.
+    With p coefficients, df = size − p, s2 = variance · size / df, and n_approx = size − the prior's df.
+    Where `size` is p or less, R's stand-ins apply.
+    """
     p, prior = likelihood.cells.rows.shape[1], likelihood.variance
     scarce = size <= p
     df = np.where(scarce, _LEAST_DF, size - p)
@@ -83,7 +88,11 @@ def _variance_summary(
 def _skew_correction(
     likelihood: Likelihood, mode: Mode, curvature: np.ndarray, determined: np.ndarray
 ) -> np.ndarray:
-    """How much less the objective falls along each coefficient than a parabola; shape (p, n_features)."""
+    """The factor on each coefficient's variance that allows for skew; shape (p, n_features).
+
+    Each coefficient is moved up by the step at which a parabola would fall by 4. The factor is 4 over the
+    objective's real fall.
+    """
     rows = likelihood.cells.rows
     steps = np.sqrt(8 / np.abs(rows.T**2 @ curvature))
     steps = np.where(determined, steps, 0.0)

@@ -59,7 +59,7 @@ class Cells:
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """Sufficient statistics of some features."""
+    """All that the likelihood needs to know of some features: their gaps, counts, means and squares."""
 
     missing: np.ndarray  # (n_samples, n_features) bool
     counts: np.ndarray  # (n_cells, n_features) measurements
@@ -99,7 +99,9 @@ class Block:
 def least_squares(counts: np.ndarray, means: np.ndarray, basis: Basis) -> tuple[np.ndarray, np.ndarray]:
     """Each cell's fitted value from the measurements alone, and its variance in units of the noise.
 
-    That variance is about 1e9 where the measurements do not determine the cell.
+    With Z the basis and A = Zᵀ diag(counts) Z, these are Z A⁻¹ Zᵀ (counts · means) and diag(Z A⁻¹ Zᵀ).
+    All arrays have shape (n_cells, n_features). The variance is about 1e9 where the measurements do not
+    determine the cell.
     """
     system = basis.factor(counts + 1e-9)
     level = (counts * means).sum(axis=0) / np.maximum(counts.sum(axis=0), 1)

@@ -36,11 +36,13 @@ class VariancePrior(NamedTuple):
 
 
 class _Gaps(NamedTuple):
+    """A block's gaps as a flat list, so that no time goes on its measurements. Arrays are (n_gaps,)."""
+
     feature: np.ndarray
     slot: np.ndarray  # position in a flattened (n_cells, n_features) array
     position: np.ndarray
     width_squared: np.ndarray
-    odds: np.ndarray | float
+    odds: np.ndarray | float  # floor / (1 − floor)
     per_sample: np.ndarray  # (n_samples,); the gaps are listed sample by sample
 
 
@@ -65,7 +67,10 @@ class Likelihood:
         return replace(self, block=self.block.take(problems), variance=variance)
 
     def cell_values(self, chosen: np.ndarray, fitted: np.ndarray, log_variance: np.ndarray) -> np.ndarray:
-        """The terms that depend on the fitted values of the `chosen` cells (a mask), a row for each."""
+        """The part of the objective that depends on each of the `chosen` cells (a mask).
+
+        `fitted` and the result have shape (n_chosen, n_features).
+        """
         gaps, variance = self._gaps, np.exp(log_variance)
         everywhere = np.zeros_like(self.block.counts)
         everywhere[chosen] = fitted

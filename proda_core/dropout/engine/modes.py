@@ -12,10 +12,13 @@ UNDETERMINED_VARIANCE = 1e6
 """An estimate whose variance is above this is not determined by the data."""
 
 SINKING_TOLERANCE = 1e-9
-"""Without a location prior an empty cell sinks for ever. This follows it until it is plainly undetermined."""
+"""Without a location prior, the fitted value of a cell without measurements falls without end.
 
-# Where nothing but the gaps keeps the variance from zero, they no longer can once it is this far below
-# the squared width of the curves.
+This tolerance lets it fall until its variance shows plainly that it is undetermined.
+"""
+
+# If the measurements are fitted exactly and there is no variance prior, only the gaps keep the variance above
+# zero. Once it falls below this share of the curves' squared width they cannot, and the fit counts as failed.
 _COLLAPSE = 0.1
 
 
@@ -35,22 +38,26 @@ def find_mode(likelihood: Likelihood, previous: Mode | None = None, tolerance: f
     lowest = np.where(
         block.residual < EXACT_FIT, np.log(_COLLAPSE * np.min(widths, initial=1.0) ** 2), -np.inf
     )
-    hopeful = np.flatnonzero((block.n_obs > 0) & ((block.residual >= EXACT_FIT) | block.missing.any(axis=0)))
+    fittable = np.flatnonzero((block.n_obs > 0) & ((block.residual >= EXACT_FIT) | block.missing.any(axis=0)))
     mode = Mode.at(fitted, log_variance)
     solved = maximise(
-        likelihood.take(hopeful),
+        likelihood.take(fittable),
         cells.basis,
-        fitted[:, hopeful],
-        np.maximum(log_variance, lowest)[hopeful],
-        lowest_log_variance=lowest[hopeful],
+        fitted[:, fittable],
+        np.maximum(log_variance, lowest)[fittable],
+        lowest_log_variance=lowest[fittable],
         tolerance=tolerance,
     )
-    mode.put(hopeful, solved)
+    mode.put(fittable, solved)
     return mode._replace(converged=mode.converged & (mode.log_variance > lowest + 1e-3))
 
 
 def cold_start(likelihood: Likelihood) -> tuple[np.ndarray, np.ndarray]:
-    """Least squares, in which a cell without measurements sits weakly where values begin to go missing."""
+    """A first guess at the fitted values (n_cells, n_features) and the log variance (n_features,).
+
+    It is least squares. A cell without measurements gets a small weight, and the intensity at which values
+    begin to go missing.
+    """
     block, cells, (position, width, _) = likelihood.block, likelihood.cells, likelihood.curves
     has_curve = ~np.isnan(position)
     low = np.mean((position - width)[has_curve]) if has_curve.any() else np.inf

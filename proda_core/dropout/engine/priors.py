@@ -30,7 +30,11 @@ def trimmed_mean(values: np.ndarray, repeats: np.ndarray) -> float:
 
 
 def estimate_location_scale(distance: np.ndarray, variance: np.ndarray, repeats: np.ndarray) -> float:
-    """The variance of true values, from estimates at `distance` from their mean with errors of `variance`."""
+    """The variance σ² of the true values, from noisy estimates of them.
+
+    An estimate lies at `distance` d from the mean, has the error `variance` v, and counts `repeats` r times;
+    all have shape (n,). σ² solves σ² = Σ r w (d² − v) / Σ r w, with w = 1 / (σ² + v)².
+    """
     excess = repeats * (distance**2 - variance)
 
     def imbalance(scale: float) -> float:
@@ -92,10 +96,12 @@ def estimate_variance_prior(
     start: tuple[float, float] | None = None,
     predictors: np.ndarray | None = None,
 ) -> tuple[np.ndarray, float, float]:
-    """The prior's scale for each feature, its df, and the log likelihood that they reach.
+    """The variance prior by maximum likelihood, from variances `s2` on `df`, both (n_features,).
 
-    The log scale is linear in `predictors` (n_features, k), which include a constant, or else is constant.
-    `start` is a scale and a df.
+    The model is s2 / scale ~ F(df, prior df). The log scale is constant, or linear in `predictors`
+    (n_features, k), which include a constant. `start` is a first guess at the scale and the prior df.
+
+    Returns the scale for each feature, the prior df, and the log likelihood that they reach.
     """
     scale, prior_df = start or (float(np.median(s2[df >= min(0.5, df.max())])), 4.0)
     lowest = -np.log(_EQUAL_VARIANCES)

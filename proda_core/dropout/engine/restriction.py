@@ -1,4 +1,4 @@
-"""Holding combinations of the coefficients at given values."""
+"""Confining a fit to a null hypothesis, by holding combinations of its coefficients at given values."""
 
 from dataclasses import dataclass
 
@@ -30,6 +30,9 @@ class Restriction:
         return self.weights[:, : len(self.cells.spanning)] @ fitted[self.cells.spanning]
 
     def nearest(self, fitted: np.ndarray, stiffness: np.ndarray, target: np.ndarray | float) -> np.ndarray:
-        """The rows that meet `target` with the least move, each weighted by its `stiffness`."""
+        """The values nearest to `fitted` whose combinations equal `target`: a start for the null fit.
+
+        They minimise Σ stiffness · move². `fitted`, `stiffness` and the result are (n_rows, n_features).
+        """
         move = self.shift @ (target - self.values(fitted))
         return fitted + move - self.basis.project(self.basis.factor(stiffness), stiffness * move)

@@ -25,9 +25,10 @@ def offset_basis(basis: Basis) -> Basis:
 
 
 def with_offset(fitted: np.ndarray, offset: np.ndarray) -> np.ndarray:
-    """The rows that the solver moves: the fitted values, the same as the gaps feel them, and the offset.
+    """The rows that the solver moves, stacked: μ, μ − δ and δ; shape (2 · n_cells + 1, n_features).
 
-    Every term of the objective depends on just one of these rows, which is the form the solver needs.
+    The measurements depend on the `fitted` values μ (n_cells, n_features), the gaps on μ − δ, and the rest on
+    the `offset` δ (n_features,). So every term depends on just one row, which is the form the solver needs.
     """
     return np.vstack([fitted, fitted - offset, offset])
 

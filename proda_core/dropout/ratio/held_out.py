@@ -22,7 +22,7 @@ _MAX_STEPS = 60
 
 
 class Outcomes(NamedTuple):
-    """Arrays of shape (n_samples, n_features)."""
+    """What happened in some samples, and what the others predicted. Arrays are (n_samples, n_features)."""
 
     gap: np.ndarray
     prediction: np.ndarray
@@ -30,7 +30,11 @@ class Outcomes(NamedTuple):
     known: np.ndarray  # whether the other samples give a prediction
 
     def chances(self, curves: Curves) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        """The chance of a detection, the slope of a gap's chance by the position, u, and 1 / total width."""
+        """The chance of a detection, (1 − floor) Φ(−u), and three parts of its derivatives.
+
+        Those are the slope of a gap's chance by the position, u = (position − prediction) · steepness, and
+        steepness = 1 / √(width² + variance).
+        """
         assert curves.floor is not None
         steepness = 1 / np.sqrt(curves.width[:, None] ** 2 + self.variance)
         u, ceiling = (curves.position[:, None] - self.prediction) * steepness, 1 - curves.floor[:, None]
@@ -61,6 +65,11 @@ class HeldOut:
         return cls(data, fitted, leverage, noise, data.gather("level"), data.gather("n_obs"), unreplicated)
 
     def outcomes(self, samples: np.ndarray, features: slice = slice(None)) -> Outcomes:
+        """The prediction for each of `samples` from the other samples' measurements.
+
+        At a gap it is the fitted value μ. At a measurement y with leverage h it is (μ − h y) / (1 − h),
+        which is the fit without y.
+        """
         values, cell = self.data.values[features].T[samples], self.data.cells.of_sample[samples]
         fitted, leverage = self.fitted[cell, features], self.leverage[cell, features]
         # A sample that is a group of its own has only the mean of all samples to go by.
@@ -152,20 +161,20 @@ class CurveScoring:
         parameters = np.column_stack([position, np.zeros(len(position)), np.full(len(position), -4.0)])
         best, steps = np.full(len(position), -np.inf), np.zeros_like(parameters)
         scoring = self
-        open_: np.ndarray = np.arange(len(position))
+        unfinished: np.ndarray = np.arange(len(position))
         for _ in range(_MAX_STEPS):
-            value, score, information = scoring.at(parameters[open_] + steps[open_])
+            value, score, information = scoring.at(parameters[unfinished] + steps[unfinished])
             step = np.linalg.solve(information, score[:, :, None])[:, :, 0]
-            better = value >= best[open_]
+            better = value >= best[unfinished]
             going = ~better | (np.vecdot(step, score) > 1e-3)
-            parameters[open_[better]] += steps[open_[better]]
-            best[open_[better]] = value[better]
+            parameters[unfinished[better]] += steps[unfinished[better]]
+            best[unfinished[better]] = value[better]
             step /= np.maximum(np.abs(step).max(axis=1, keepdims=True) / 1.5, 1)
-            steps[open_] = np.where(better[:, None], step, 0.3 * steps[open_])
+            steps[unfinished] = np.where(better[:, None], step, 0.3 * steps[unfinished])
             if not going.any():
                 break
             if not going.all():
-                open_ = open_[going]
+                unfinished = unfinished[going]
                 scoring = replace(scoring, outcomes=Outcomes(*(part[going] for part in scoring.outcomes)))
         return _as_curves(parameters)
 

@@ -61,6 +61,7 @@ class RatioHyperParameters(HyperParameters):
 def estimate_ratio_hyper(
     data: Data, options: FitOptions, progress: Progress | None = None
 ) -> RatioHyperParameters:
+    """The priors from the measurements, then the curves and the offsets' spread from the gaps."""
     n_obs, level, residual = data.gather("n_obs"), data.gather("level"), data.gather("residual")
     df = n_obs - data.gather("rank")
     varying = (df > 0) & (residual > EXACT_FIT)

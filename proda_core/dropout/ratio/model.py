@@ -81,6 +81,7 @@ class RatioFit:
         )
 
     def test(self, hypothesis: Hypothesis, confidence_level: float, progress: Progress | None) -> Columns:
+        """The result columns, each of shape (n_features,), with NaN and a `reason` where there is no test."""
         cells = self.data.cells
         restriction = Restriction.of(cells, self.basis, hypothesis.constraints)
         sides = (
@@ -125,6 +126,11 @@ class RatioFit:
     def _contrast_columns(
         self, test: RatioTest, curvature: np.ndarray, hypothesis: Hypothesis, sides: np.ndarray, level: float
     ) -> Columns:
+        """The estimate, p-value and interval of a single contrast, for the features of `test`.
+
+        `curvature` is the objective's at the full fit, `sides` (n_cells,) the side of the contrast that each
+        cell is on, and `level` the confidence level.
+        """
         diff, df, threshold = (
             test.restriction.values(test.full.fitted)[0],
             test.df,
@@ -170,6 +176,7 @@ class RatioFit:
 
 
 def _joint_columns(test: RatioTest) -> Columns:
+    """The F statistic of several constraints at once, with its p-value."""
     q = len(test.restriction.weights)
     statistic = test.squared_statistic() / q
     return {

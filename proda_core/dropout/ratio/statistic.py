@@ -42,6 +42,7 @@ class RatioTest:
 
     @property
     def size(self) -> np.ndarray:
+        """n of the formula above: the measurements plus the prior df; shape (n_features,)."""
         base = self.likelihood.base
         return base.block.n_obs + (base.variance.df if base.variance else 0.0)
 
@@ -113,6 +114,7 @@ class RatioTest:
     def _refit(
         self, start: Mode, stiffness: np.ndarray, target: np.ndarray | float, tolerance: float = TOLERANCE
     ) -> Mode:
+        """The best fit whose combinations equal `target`, climbing from the point nearest to `start`."""
         block, fitted = self.likelihood.base.block, self.restriction.nearest(start.fitted, stiffness, target)
         before, after = (block.means - rows[: len(block.means)] for rows in (start.fitted, fitted))
         variance = np.exp(start.log_variance)
@@ -123,9 +125,10 @@ class RatioTest:
         )
 
     def _with_second_start(self, null: Mode, wanted: np.ndarray | bool = True) -> Mode:
-        """Gaps at a high intensity have two explanations, and the solver finds the nearer: a noisy feature.
+        """`null`, improved from a second start where it may have stopped at the lower of two maxima.
 
-        Where the loss would count as evidence, try the other too: a feature that is hard to detect.
+        Gaps at a high intensity have two explanations: a noisy feature, or one that is hard to detect. The
+        solver finds the first. Where the loss would count as evidence of a change, the second is tried too.
         """
         base = self.likelihood.base
         position = base.cells.total(np.nan_to_num(base.curves.position)) / base.cells.sizes
@@ -144,5 +147,6 @@ class RatioTest:
         return null
 
     def _squared(self, null: Mode) -> np.ndarray:
+        """q · F = (n − r) · (exp(L / n) − 1) for the restricted fit `null`; shape (n_features,)."""
         loss = np.where(null.converged, np.maximum(2 * (self.full.value - null.value), 0), np.nan)
         return self.df * np.expm1(np.minimum(loss / self.size, 600))
