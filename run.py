@@ -1,7 +1,7 @@
 """Set up proDA Workbench in ``.venv`` and start it.
 
 python run.py              opens the wizard
-python run.py test [ARGS]  runs the tests; ARGS go to pytest
+python run.py test [ARGS]  runs the tests; ARGS go to pytest, and --quick leaves out the slow ones
 python run.py ARGS         runs ``proda ARGS``
 """
 

@@ -13,11 +13,12 @@ from proda_app.page.delivery import send_every_change
 from proda_app.page.frame import Frame
 from proda_app.page.header import Header
 from proda_app.page.navigation import Navigation
+from proda_app.page.tokens import Tokens, tokens_of_request
 from proda_app.page.work_panel import WorkPanel
 from proda_app.steps import STEPS
 from proda_app.workbench.autosave import keep_saved
 from proda_app.workbench.state import DESIGN, Workbench
-from proda_app.workbench.visits import VISITS, Tokens, tokens_of_request
+from proda_app.workbench.visits import VISITS
 
 _FOLLOWED = ["results", "step", "comparison", "external", "error", "busy", "status", "generation"]
 

@@ -1,1 +1,5 @@
-"""What an analysis can be taken away as: a workbook, figures, a report and a script."""
+"""What an analysis can be taken away as.
+
+`account` puts the results into words. From it come the `workbook`, the `methods_text` and the `report`, whose
+figures are in `gallery`. `script` repeats the analysis. `files` lists them all by their file names.
+"""

@@ -2,5 +2,5 @@
 
 - Around the steps: the `frame`, with the `navigation`, the `header`'s buttons and the `work_panel`.
 - Within them: `widgets`, escaped `text`, `downloads`, and the `pager` for several pages of figures.
-- `delivery` sees to it that every change reaches the browser.
+- Unseen: `delivery` gets every change to the browser, and `tokens` let a reloaded page find its work.
 """

@@ -1,4 +1,7 @@
-"""The six steps, in order."""
+"""The six steps: `importing`, `normalise`, `design`, `fit`, `hits` (shown as Test) and `calibrate`.
+
+Each is a `Step` from `base`: its controls change the `Workbench`, and `refresh` draws what that now holds.
+"""
 
 from proda_app.steps.base import Step
 from proda_app.steps.calibrate.step import CalibrateStep

@@ -10,13 +10,8 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-import panel as pn
-import param
-from panel.custom import JSComponent
-
 from proda_app.workbench.state import Workbench
 
-_COOKIE, _ARGUMENT = "proda_browser", "visit"
 _TOKEN = re.compile(r"[0-9a-f]{32}")
 
 
@@ -81,26 +76,3 @@ class Visits:
 
 
 VISITS = Visits()
-
-
-def tokens_of_request() -> tuple[str, str]:
-    """The browser's and the tab's token in the request for the page; "" where it has none."""
-    tab = pn.state.session_args.get(_ARGUMENT, [b""])[0]
-    return pn.state.cookies.get(_COOKIE, ""), tab.decode("ascii", "replace")
-
-
-class Tokens(JSComponent):
-    """Leaves a visit's tokens with the browser. It shows nothing."""
-
-    browser = param.String()
-    tab = param.String()
-
-    _esm = f"""
-    export function render({{model}}) {{
-      const secure = location.protocol === "https:" ? "; Secure" : ""
-      document.cookie = `{_COOKIE}=${{model.browser}}; SameSite=Lax${{secure}}`
-      const address = new URL(location.href)
-      address.searchParams.set("{_ARGUMENT}", model.tab)
-      history.replaceState(history.state, "", address)
-    }}
-    """
