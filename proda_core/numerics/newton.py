@@ -150,7 +150,8 @@ def _newton_step(
 
     The step in the fitted values is Z A⁻¹ Zᵀ score, with A = Zᵀ diag(curvature) Z. The log variance is solved
     for with the fitted values eliminated, and they then follow it. `room` is how far down the log variance
-    may go, as a negative number; None keeps it fixed. """
+    may go, as a negative number; None keeps it fixed.
+    """
     system = definite_system(basis, at.curvature)
     step = basis.project(system, at.score)
     gain = np.einsum("gn,gn->n", at.score, step)
