@@ -43,6 +43,7 @@ def files(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if examples(page, "python")], ids=lambda page: page.name
 )
@@ -53,6 +54,7 @@ def test_python_examples(page, files):
     assert finished.returncode == 0, finished.stderr
 
 
+@pytest.mark.slow
 def test_command_line_examples(files):
     lines = [line for page in PAGES for block in examples(page, "sh") for line in block.splitlines()]
     commands = [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("proda run")]

@@ -80,6 +80,7 @@ def test_the_hurdle_refuses_proteins_with_the_remedy():
         analysis.run(proteins()[0], Settings(model=ModelChoices("hurdle")))
 
 
+@pytest.mark.slow
 def test_the_hurdle_through_the_stages_makes_the_authors_calls_on_cptac():
     table = pc.read_table(public("cptac/cptac_peptides.txt.gz"))
     sheet = SampleSheet.from_frame(pc.read_samples(public("cptac/cptac_samples.tsv"), table))
@@ -150,6 +151,7 @@ def test_methods_side_by_side():
     assert listed["imputations_disagree"].any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n_replicates", "simulated"), [(6, False), (3, True)])
 def test_mock_trials_use_real_replicates_where_there_are_enough(n_replicates, simulated):
     results, shares = analysis.run(proteins(n_replicates)[0]), []

@@ -49,6 +49,7 @@ def results():
     return results_of(intensities(names_of("ctrl", "drug"), n=200)).advance()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", ["proda", "hurdle", "protrank", "perseus", "t_test"])
 def test_every_method_reopens_exactly_without_a_fit_and_repeats_to_the_byte(key, tmp_path, monkeypatch):
     table = pc.read_table(DATA / "hurdle" / "peptides.txt")

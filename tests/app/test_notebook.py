@@ -17,6 +17,8 @@ from proda_app.notebook import wizard
 from proda_core import analysis
 from tests.shared_data import DATA
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_example_notebook_runs(tmp_path):
     notebook = nbformat.read(Path(__file__).parents[2] / "docs" / "example.ipynb", 4)

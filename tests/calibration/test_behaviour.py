@@ -19,6 +19,7 @@ def checks(verdict):
     return {finding.check for finding in verdict.findings}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pi0", [0.25, 0.5, 0.9, 1.0])
 def test_sound_pvalues_rarely_raise_an_alarm(pi0):
     rng = np.random.default_rng(1)

@@ -61,6 +61,7 @@ def test_all_forms_of_a_contrast():
             contrast_matrix(bad, NAMES)
 
 
+@pytest.mark.slow
 @QUICK
 @given(st.lists(st.text(min_size=1), min_size=2, max_size=2, unique=True))
 def test_any_name_can_be_quoted(names):

@@ -35,6 +35,7 @@ Y, V = CROSSED["a"] == "y", CROSSED["b"] == "v"
 DOSE = CROSSED["age"] % 3 + 1.5 * Y
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("design", "effect", "contrast", "truth"),
     [
@@ -86,6 +87,7 @@ def test_likelihood_against_dense_algebra_and_finite_differences(n_peptides):
         )
 
 
+@pytest.mark.slow
 def test_coding_and_order_do_not_matter(fit, table, samples):
     shuffled = replace(table, intensities=table.intensities.iloc[::-1, ::-1])
     other = pc.fit_hurdle(shuffled, "~ batch + condition", samples, reference_level="B").test("-conditionA")

@@ -105,6 +105,7 @@ def test_stagewise(contrast):
         assert ours["verdict"].str.contains(word).tolist() == (theirs[f"p_adj_{word}"] <= 0.05).tolist()
 
 
+@pytest.mark.slow
 def test_cptac_from_the_raw_table():
     table = pc.read_table(public("cptac/cptac_peptides.txt.gz"))
     fit = pc.fit_hurdle(table, "~ condition + lab", read(public("cptac/cptac_samples.tsv")))

@@ -24,6 +24,7 @@ def assert_checksum(table, expected):
     assert np.nansum(values) == pytest.approx(expected["sum_log2"], rel=1e-6), table
 
 
+@pytest.mark.slow
 def test_every_table_reads_to_its_checksums():
     for path, level, expected in entries(sheets=False):
         if expected["n_features"] == 0:

@@ -214,9 +214,9 @@ def upload(
 
 def download(label: str, filename: str, content: Callable[[], bytes], **look: Any) -> mui.FileDownload:
     """The content is made at the click, so it is never out of date."""
-    return mui.FileDownload(
-        label=label, filename=filename, callback=lambda: BytesIO(content()), variant="outlined", **look
-    )
+    widget = mui.FileDownload(label=label, filename=filename, callback=lambda: BytesIO(content()), **look)
+    widget.variant = "outlined"  # as an argument, Panel copies it to a deprecated name and warns of that
+    return widget
 
 
 def card(*parts: Any, fill: bool = True, grow: float = 1, **layout: Any) -> pn.Column:

@@ -13,6 +13,7 @@ def proda_run(path, out, *options):
     return CliRunner().invoke(app, arguments, catch_exceptions=False)
 
 
+@pytest.mark.slow
 def test_the_example_gives_its_simulated_changes(tmp_path):
     outcome = proda_run(EXAMPLE, tmp_path)
     assert outcome.exit_code == 0
@@ -73,6 +74,7 @@ def test_a_mistake_is_a_sentence(small_file, tmp_path, options, words):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "comparison", "enriched"),
     [

@@ -32,6 +32,8 @@ from proda_core import analysis as an
 from proda_core.analysis import Thresholds
 from tests.experiments import intensities, names_of, results_of
 
+pytestmark = pytest.mark.slow
+
 MARKUP, QUOTES = "<img src=x onerror=alert(1)>", 'a\'"""\\{0}$_$'
 IDS = ["SEPT2", "=A1", MARKUP, "$\\frac$", "<r>x</r>", "00123"]
 

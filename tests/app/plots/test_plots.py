@@ -36,6 +36,7 @@ PLOTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PLOTS)
 def test_every_plot_renders_for_the_screen_and_for_print(results, name):
     plot = PLOTS[name](results)

@@ -44,6 +44,7 @@ def assert_renders(plot):
     pyplot.close(printed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "preset", "titles"),
     [
@@ -77,6 +78,7 @@ def test_every_figure_renders_for_the_screen_and_for_print(method, preset, title
     assert len(readable_rows(results.hits())) == len(results.tests[0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fdr", [0.05, 1e-200])
 def test_overlap_gene_sets_and_awkward_proteins_render_with_and_without_hits(results, fdr):
     results = under(results, fdr=fdr)
@@ -93,6 +95,7 @@ def test_overlap_gene_sets_and_awkward_proteins_render_with_and_without_hits(res
         assert_renders(figure.plot)
 
 
+@pytest.mark.slow
 def test_the_comparison_of_methods_renders(results):
     figures = trial.trial_figures(run_mock_trial(results, 0, repeats=1))
     for figure in [*figures, trial.agreement_figure(compare_methods(results, 0), 0.05)]:

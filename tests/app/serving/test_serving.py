@@ -26,6 +26,8 @@ from proda_app.serving.gate import Hosts
 from proda_app.serving.jupyter import tile
 from tests.app.browsing import PATIENCE, drop, press, see
 
+pytestmark = pytest.mark.slow
+
 DESKTOP, PASSWORD = "proda_app.serving.desktop", "sésame ouvre-toi"
 
 

@@ -127,6 +127,7 @@ async def test_a_second_factor_is_taken_out_of_the_guessed_groups(tmp_path):
     assert (state.error, state.results.comparisons[0].name) == ("", "drug vs ctrl")
 
 
+@pytest.mark.slow
 @in_loop
 async def test_a_covariate_is_typed_into_a_new_column(tmp_path):
     state = await opened(tmp_path, intensities(NAMES), DESIGN)
@@ -146,6 +147,7 @@ AWKWARD = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", AWKWARD)
 def test_every_figure_has_its_words_and_renders_for_screen_and_print(case):
     results = AWKWARD[case]()

@@ -33,6 +33,7 @@ def folder(tmp_path, monkeypatch):
     return tmp_path / "autosave"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", [IMPORT, DESIGN, FIT, TEST])
 def test_a_dropped_project_opens_at_its_step_over_any_other(small_file, tmp_path, step):
     saved = at_step(small_file, step)

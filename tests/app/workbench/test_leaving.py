@@ -3,12 +3,14 @@ import gc
 import weakref
 
 import panel as pn
+import pytest
 from bokeh.document import Document
 
 from proda_app.wizard import Wizard
 from proda_app.workbench.state import CALIBRATE, NORMALISE, Workbench
 
 
+@pytest.mark.slow
 def test_nothing_holds_a_visitors_data_after_they_have_seen_every_step(small_file):
     async def visit():
         state, document = Workbench(), Document()

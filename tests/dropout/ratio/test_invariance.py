@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
@@ -30,6 +31,7 @@ def assert_same(left, right):
     pd.testing.assert_frame_equal(left, right.loc[left.index], rtol=1e-4, atol=5e-5)
 
 
+@pytest.mark.slow
 @QUICK
 @given(seeds, extras, st.sampled_from(["B", "C"]), st.sampled_from(["", "0 + "]))
 def test_reference_level_and_intercept(seed, extra, reference, intercept):
@@ -52,6 +54,7 @@ def test_any_recoding_of_the_design_matrix(seed, extra):
     assert_same(one.test(weights), other.test(weights @ mixing))
 
 
+@pytest.mark.slow
 @QUICK
 @given(seeds, extras, st.sampled_from([None, 80]))
 def test_order_of_rows_and_samples(seed, extra, n_subsample):
@@ -61,6 +64,7 @@ def test_order_of_rows_and_samples(seed, extra, n_subsample):
     assert_same(*map(c_against_b, fits))
 
 
+@pytest.mark.slow
 @QUICK
 @given(seeds)
 def test_units_of_intensities_and_covariates(seed):
@@ -72,6 +76,7 @@ def test_units_of_intensities_and_covariates(seed):
     assert_same(one, other.assign(avg_abundance=other["avg_abundance"] + 25))
 
 
+@pytest.mark.slow
 @QUICK
 @given(seeds)
 def test_reversing_a_contrast_mirrors_it(seed):

@@ -115,6 +115,7 @@ def test_an_intense_feature_absent_from_one_group_is_found():
     assert 1 < first["ci_low"] < first["diff"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

@@ -91,6 +91,7 @@ def test_any_bytes(write, magic, content):
     survives(write(magic + content))
 
 
+@pytest.mark.slow
 @QUICK
 @given(st.sampled_from([_parquet(), _workbook()]), st.data())
 def test_damaged_binary_files(write, content, data):
@@ -98,6 +99,7 @@ def test_damaged_binary_files(write, content, data):
     survives(write(content[:at] + data.draw(st.binary(min_size=1, max_size=1)) + content[at + 1 :]))
 
 
+@pytest.mark.slow
 @settings(QUICK, max_examples=200)
 @given(
     st.sampled_from(HEADERS),
