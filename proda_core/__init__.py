@@ -19,7 +19,12 @@ from proda_core.dropout import (
 )
 from proda_core.errors import InputError
 from proda_core.hurdle import HurdleFit, fit_hurdle
-from proda_core.preprocess import median_normalization, quantile_normalization, summarize_peptides
+from proda_core.preprocess import (
+    background_normalization,
+    median_normalization,
+    quantile_normalization,
+    summarize_peptides,
+)
 from proda_core.ranks import protrank
 from proda_core.tables import Table, read_samples, read_table
 
@@ -30,6 +35,7 @@ __all__ = [
     "ProdaFit",
     "Table",
     "adjust_pvalues",
+    "background_normalization",
     "dropout_probability",
     "estimate_pi0",
     "fit_baseline",

@@ -1,13 +1,16 @@
 """The one rule that says what is a hit. Tables, plots and exports all take it from here."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from proda_core.analysis.comparisons import Comparison
 from proda_core.analysis.settings import Thresholds
+from proda_core.analysis.tiers import against_background
 from proda_core.calibration import correct_pvalues
+from proda_core.calibration.background import Background
 from proda_core.hurdle import stagewise
 
 
@@ -19,10 +22,18 @@ class Hits:
     ----------
     table : DataFrame
         Every feature: the method's columns with `adj_pval` under the chosen correction, and `significant`.
+        Where `is_calibrated`, all of these allow for the background, and `tier`, `plain_pval` and
+        `plain_adj_pval` follow. `tier` is 1 for a hit, 2 where only the plain test passes, and otherwise 0.
     correction : str
         The correction, and any cut-off, in words.
     removed_share : float
         The share of the tested features that the fold change cut-off removes.
+    background : Background or None
+        How the unchanged features scatter, whether or not the hits allow for it.
+    plain : DataFrame
+        The plain test under the same thresholds.
+    second_tier : Series of bool
+        The features that pass the plain test, and do not stand out from the background.
     """
 
     comparison: Comparison
@@ -31,6 +42,18 @@ class Hits:
     correction: str
     pi0: float
     removed_share: float
+    background: Background | None = None
+    plain: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    second_tier: pd.Series = field(default_factory=lambda: pd.Series(dtype=bool), repr=False)
+
+    @property
+    def is_calibrated(self) -> bool:
+        """Whether the hits allow for the background."""
+        return "tier" in self.table
+
+    @property
+    def n_second_tier(self) -> int:
+        return int(self.second_tier.sum())
 
     @property
     def n_tested(self) -> int:
@@ -70,7 +93,33 @@ def is_informative(tests: pd.DataFrame) -> pd.Series:
     return tested & (tests["n_obs_first"] + tests["n_obs_second"] != 0) | tested & (tests["n_first"] == 0)
 
 
-def call_hits(comparison: Comparison, tests: pd.DataFrame, thresholds: Thresholds) -> Hits:
+def call_hits(
+    comparison: Comparison,
+    tests: pd.DataFrame,
+    thresholds: Thresholds,
+    background: Background | None = None,
+    options: dict[str, Any] | None = None,
+) -> Hits:
+    """Apply the thresholds to the plain test and, with a `background`, to the test against it.
+
+    `options` are those with which the method made `tests`.
+    """
+    plain = _thresholded(comparison, tests, thresholds)
+    chosen, second = plain, pd.Series(False, tests.index)
+    if background is not None and background.is_found:
+        strict = _thresholded(comparison, against_background(tests, background, options or {}), thresholds)
+        second = plain.table["significant"] & ~strict.table["significant"]
+        if thresholds.background:
+            tiers = {
+                "tier": strict.table["significant"] + 2 * second,
+                "plain_pval": tests["pval"],
+                "plain_adj_pval": plain.table["adj_pval"],
+            }
+            chosen = replace(strict, table=strict.table.assign(**tiers))
+    return replace(chosen, background=background, plain=plain.table, second_tier=second)
+
+
+def _thresholded(comparison: Comparison, tests: pd.DataFrame, thresholds: Thresholds) -> Hits:
     passes = ~(tests["diff"].abs() < thresholds.cutoff).to_numpy()
     corrected = correct_pvalues(
         tests["pval"],

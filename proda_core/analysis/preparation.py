@@ -9,7 +9,12 @@ import pandas as pd
 
 from proda_core.analysis.settings import Normalization, Summary
 from proda_core.errors import InputError, listing
-from proda_core.preprocess import median_normalization, quantile_normalization, summarize_peptides
+from proda_core.preprocess import (
+    background_normalization,
+    median_normalization,
+    quantile_normalization,
+    summarize_peptides,
+)
 from proda_core.preprocess.quality import sample_correlations
 from proda_core.preprocess.replicates import merge_replicates
 from proda_core.progress import Progress
@@ -93,7 +98,9 @@ def normalize_runs(table: Table, choices: Normalization) -> Runs:
     before = _without(table, choices.left_out)
     values = before.intensities
     spike_ins = find_rows(table, choices.spike_ins) if choices.spike_ins else None
-    if choices.method == "median":
+    if choices.method == "background":
+        values = background_normalization(values)
+    elif choices.method == "median":
         values = median_normalization(values, spike_ins)
     elif choices.method == "quantile":
         values = quantile_normalization(values)

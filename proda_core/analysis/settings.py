@@ -14,6 +14,7 @@ import pandas as pd
 
 from proda_core.calibration import Correction, check_correction
 from proda_core.errors import InputError, listing
+from proda_core.tables import Table
 from proda_core.tables.options import Reading
 
 OptionValue = bool | int | float | str
@@ -40,6 +41,8 @@ class Normalization:
 
     Attributes
     ----------
+    method
+        "background" lines up the features that do not change, and "median" the medians of all.
     spike_ins
         Ids, proteins or genes that do not change, with * for any text. The medians are then theirs.
     left_out
@@ -50,19 +53,24 @@ class Normalization:
         How peptides become proteins; "none" tests them as they are, which is the default for sites.
     """
 
-    method: Literal["median", "quantile", "none"] = "median"
+    method: Literal["background", "median", "quantile", "none"] = "median"
     spike_ins: tuple[str, ...] = ()
     left_out: tuple[str, ...] = ()
     min_detections: int = 0
     summary: Summary | None = None
 
     def __post_init__(self) -> None:
-        _check_choice("normalisation", self.method, ("median", "quantile", "none"))
+        _check_choice("normalisation", self.method, ("background", "median", "quantile", "none"))
         _check_choice("protein summary", self.summary or "none", get_args(Summary))
         if self.spike_ins and self.method != "median":
             raise InputError("Spike-ins need median normalisation. Choose that, or name no spike-ins.")
         if self.min_detections < 0:
             raise InputError(f"The detection filter must be 0 or more samples, not {self.min_detections}.")
+
+    @property
+    def fixes_zero(self) -> bool:
+        """Whether the user, and not the bulk of the features, says where "no change" lies."""
+        return self.method == "none" or bool(self.spike_ins)
 
 
 @dataclass(frozen=True)
@@ -171,11 +179,21 @@ class ComparisonChoices:
 
 @dataclass(frozen=True)
 class Thresholds:
-    """What counts as a hit. `cutoff` filters on |log2 fold change|. Changing these never refits."""
+    """What counts as a hit. Changing these never refits.
+
+    Attributes
+    ----------
+    cutoff
+        A filter on |log2 fold change|.
+    background
+        Whether a hit must stand out from the scatter of the experiment's unchanged features. Features that
+        pass only the plain test are then a second tier.
+    """
 
     fdr: float = 0.05
     correction: Correction = "BH"
     cutoff: float = 0.0
+    background: bool = False
 
     def __post_init__(self) -> None:
         check_correction(self.correction)
@@ -187,7 +205,10 @@ class Thresholds:
 
 @dataclass(frozen=True)
 class Settings:
-    """One section for each stage, in the order in which they run."""
+    """One section for each stage, in the order in which they run.
+
+    The fields' defaults never change, so that a script keeps its numbers. Start from `recommended`.
+    """
 
     reading: Reading = field(default_factory=Reading)
     normalization: Normalization = Normalization()
@@ -195,6 +216,11 @@ class Settings:
     model: ModelChoices = field(default_factory=ModelChoices)
     comparisons: ComparisonChoices = field(default_factory=ComparisonChoices)
     thresholds: Thresholds = field(default_factory=Thresholds)
+
+    @classmethod
+    def recommended(cls, table: Table) -> Self:
+        """The best choices known for a new analysis of `table`, as the wizard and `proda run` make them."""
+        return cls(normalization=Normalization("background"), thresholds=Thresholds(background=True))
 
     def to_json(self) -> str:
         return msgspec.json.format(msgspec.json.encode(self)).decode()

@@ -1,6 +1,6 @@
 """Settings to results, stage by stage. The wizard and the command line both run these."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -15,6 +15,8 @@ from proda_core.analysis.preparation import Prepared, Runs, normalize_runs, prep
 from proda_core.analysis.provenance import SavedModel
 from proda_core.analysis.sample_table import merged_names, run_table, sample_groups
 from proda_core.analysis.settings import Reading, Settings
+from proda_core.analysis.tiers import Tested, measure_background
+from proda_core.calibration.background import Background
 from proda_core.progress import Progress, portion
 from proda_core.tables import Table, read_table
 
@@ -124,10 +126,18 @@ class Results:
     @property
     def tests(self) -> tuple[pd.DataFrame, ...]:
         """The method's table for each comparison, followed by the labels; before any threshold."""
-        return self._done["tests"]
+        return tuple(tested.table for tested in self._done["tests"])
+
+    @property
+    def _backgrounds(self) -> tuple[Background | None, ...]:
+        return tuple(tested.background for tested in self._done["tests"])
 
     def hits(self, comparison: int = 0) -> Hits:
-        return call_hits(self.comparisons[comparison], self.tests[comparison], self.settings.thresholds)
+        """The comparison at this position, under the thresholds."""
+        tested, thresholds = self._done["tests"][comparison], self.settings.thresholds
+        return call_hits(
+            self.comparisons[comparison], tested.table, thresholds, tested.background, self.options
+        )
 
     def __repr__(self) -> str:
         n_features, n_samples = self.table.intensities.shape
@@ -157,7 +167,7 @@ def _fit(results: Results, progress: Progress) -> Fitted:
     return results.method.fit(results.prepared, results.experiment, options, progress)
 
 
-def _test(results: Results, progress: Progress) -> tuple[pd.DataFrame, ...]:
+def _test(results: Results, progress: Progress) -> tuple[Tested, ...]:
     options = resolve_options(results.method.test_options, results.settings.comparisons.options)
     tables, count = [], len(results.comparisons)
     for index, comparison in enumerate(results.comparisons):
@@ -168,7 +178,16 @@ def _test(results: Results, progress: Progress) -> tuple[pd.DataFrame, ...]:
         report(0, "")
         table = results.method.test(results.fitted.model, comparison, options, report)
         tables.append(table.join(results.fitted.features.labels, on="name"))
-    return tuple(tables)
+    return with_backgrounds(results, tables)
+
+
+def with_backgrounds(results: Results, tables: Sequence[pd.DataFrame]) -> tuple[Tested, ...]:
+    """The value of the stage "tests", from the method's table for each comparison."""
+    design, centred = results.experiment.design, results.settings.normalization.fixes_zero
+    return tuple(
+        Tested(table, measure_background(comparison, table, design, centred=centred))
+        for comparison, table in zip(results.comparisons, tables, strict=True)
+    )
 
 
 @dataclass(frozen=True)

@@ -4,4 +4,5 @@
 - `blocks` splits the rows into blocks and works on them on all cores.
 - `linear` solves one small least-squares system for each feature, and `newton` maximises with it.
 - `moderation` shrinks variances towards a prior, and `tails` turns statistics into p-values.
+- `peaks` finds where most values lie, and `unseen` sizes a change that only gaps bear witness to.
 """

@@ -4,8 +4,9 @@ Samples are levelled by `normalization` or `quantiles`, technical `replicates` a
 become protein `summaries`. `quality` measures the samples, and `suspects` names those that look wrong.
 """
 
+from proda_core.preprocess.background import background_normalization
 from proda_core.preprocess.normalization import median_normalization
 from proda_core.preprocess.quantiles import quantile_normalization
 from proda_core.preprocess.summaries import summarize_peptides
 
-__all__ = ["median_normalization", "quantile_normalization", "summarize_peptides"]
+__all__ = ["background_normalization", "median_normalization", "quantile_normalization", "summarize_peptides"]

@@ -13,8 +13,10 @@ from proda_core.analysis.methods import Fitted
 from proda_core.analysis.project.archive import Reader, pretty_json, reading, writing
 from proda_core.analysis.provenance import SavedModel, versions_behind
 from proda_core.analysis.settings import Settings
-from proda_core.analysis.stages import STAGES, Results
+from proda_core.analysis.stages import STAGES, Results, with_backgrounds
+from proda_core.analysis.tiers import Tested
 from proda_core.atomic import replacing
+from proda_core.calibration.background import Background
 from proda_core.errors import InputError, listing
 from proda_core.progress import Progress, portion
 
@@ -90,6 +92,7 @@ def _write(project: Project, stream: IO[bytes]) -> None:
                 archive.frame(f"fit/details/{name}", frame)
         if results.has("tests"):
             archive.file("tests/comparisons.json", pretty_json([one.name for one in results.comparisons]))
+            archive.file("tests/backgrounds.json", pretty_json(results._backgrounds))
             for number, tests in enumerate(results.tests, 1):
                 archive.frame(f"tests/{number}", tests)
 
@@ -131,4 +134,7 @@ def _with_tests(results: Results, archive: Reader) -> Results:
     ids = results.fitted.features.intensities.index.tolist()
     if any(not set(table) >= _NEEDED_COLUMNS or table["name"].tolist() != ids for table in tests):
         raise ValueError("its results do not belong to its data")
-    return results._with_stage("tests", tests)
+    if not archive.has("tests/backgrounds.json"):  # version 1
+        return results._with_stage("tests", with_backgrounds(results, tests))
+    backgrounds = msgspec.json.decode(archive.file("tests/backgrounds.json"), type=list[Background | None])
+    return results._with_stage("tests", tuple(Tested(*pair) for pair in zip(tests, backgrounds, strict=True)))
