@@ -1,12 +1,13 @@
 """True calls and the real share of false ones, for each method on each scenario.
 
-python -m benchmarks.power [--seeds N] [--only REGEX] [--methods lr classic] [--csv FILE]
+python -m benchmarks.power [--seeds N] [--only REGEX] [--methods default plain lr classic] [--csv FILE]
 """
 
 import argparse
 import re
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -15,6 +16,7 @@ from threadpoolctl import threadpool_limits
 
 import proda_core as pc
 from benchmarks.scenarios import SCENARIOS, Case
+from proda_core import analysis
 from proda_core.baselines import BASELINES, Baseline
 from proda_core.dropout.fit import TestMethod
 
@@ -31,7 +33,25 @@ def _baseline(case: Case, method: Baseline) -> list[pd.DataFrame]:
     return [fit.test(contrast) for contrast in case.contrasts]
 
 
+def _analysis(case: Case, *, recommended: bool) -> list[pd.DataFrame]:
+    """As `proda run` analyses it: with its defaults, or with `--normalization median --no-background`."""
+    values = case.intensities.rename(index=str, columns=str)
+    table = pc.Table(
+        values, values[[]], "simulation", "plain", "simulation", "protein", "", "log2", len(values)
+    )
+    sheet = analysis.SampleSheet.from_frame(case.samples.set_axis(values.columns))
+    settings = replace(
+        analysis.Settings.recommended(table) if recommended else analysis.Settings(),
+        design=analysis.DesignChoices(sheet, "group", "A", formula=case.design),
+        comparisons=analysis.ComparisonChoices(contrasts=case.contrasts),
+    )
+    results = analysis.run(table, settings)
+    return [results.hits(index).table for index in range(len(case.contrasts))]
+
+
 METHODS: dict[str, Callable[[Case], list[pd.DataFrame]]] = {
+    "default": partial(_analysis, recommended=True),
+    "plain": partial(_analysis, recommended=False),
     "lr": partial(_proda, method="lr"),
     "classic": partial(_proda, method="classic"),
     **{name: partial(_baseline, method=name) for name in BASELINES},
@@ -97,11 +117,29 @@ def summarise(runs: pd.DataFrame) -> str:
     )
 
 
+def overview(runs: pd.DataFrame) -> str:
+    """A Markdown table at 5% FDR, with one row for each kind of scenario and all its designs together."""
+    design = r"^simulated [^,]+(, )?|(?<=^de Graaf) \d v \d|(?<=, )\d+% (?=shuffled)"
+    kinds = runs["scenario"].str.replace(design, "", regex=True).replace("", "the model is right")
+    lines = [["Scenario", *runs["method"].unique()]]
+    lines.append(["---"] * len(lines[0]))
+    for kind, group in runs.groupby(kinds, sort=False):
+        cells = [str(kind)]
+        for _, own in group.groupby("method", sort=False):
+            by_design = own.groupby("scenario")
+            false, error = by_design["false 5%"].mean(), by_design["false 5%"].sem().fillna(np.inf)
+            mark = "**" if (false - 2 * error > 0.05).any() else ""
+            cells.append(f"{by_design['true 5%'].mean().mean():.0f} / {mark}{false.max():.1%}{mark}")
+        lines.append(cells)
+    table = "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+    return f"Mean true calls / the false share of the worst design\n\n{table}"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--only", default="", help="a pattern that the scenario's name must contain")
-    parser.add_argument("--methods", nargs="+", choices=list(METHODS), default=["lr", "classic"])
+    parser.add_argument("--methods", nargs="+", choices=list(METHODS), default=["default", "plain"])
     parser.add_argument("--workers", type=int, default=None)
     parser.add_argument("--csv", help="also write every single run to this file")
     arguments = parser.parse_args()
@@ -118,7 +156,7 @@ def main() -> None:
             runs = pd.DataFrame([row for rows in pool.map(_run, jobs) for row in rows])
         if arguments.csv:
             runs.to_csv(arguments.csv, index=False)
-        print(summarise(runs))
+        print(summarise(runs), overview(runs), sep="\n\n")
 
 
 if __name__ == "__main__":

@@ -52,16 +52,20 @@ def simulated(
     n_features: int = 3000,
     gaps: float = 0.4,
     changed_share: float = 0.1,
+    effect_sd: float = 1.5,
+    one_way: bool = False,
     paired: bool = False,
+    background_sd: float = 0.0,
     noise_df: float = np.inf,
     variance_slope: float = 0.0,
     random_gaps: float = 0.0,
     handicap: float = 0.0,
     detectability_sd: float = 0.0,
 ) -> Case:
-    """Normal(20, 2²) intensities, variances scaled inverse χ²(4, 0.06), and fold changes of SD 1.5.
+    """Normal(20, 2²) intensities, variances scaled inverse χ²(4, 0.06), and fold changes of SD `effect_sd`.
 
-    The options after `paired` break the model: t-distributed noise; a log variance that falls by
+    With `one_way` all changes are falls. The options after `paired` break the model: an artefact that shifts
+    every feature between the groups; t-distributed noise; a log variance that falls by
     `variance_slope` per log2 unit; a share `random_gaps` of the gaps at random; the dropout curves of group B
     moved up by `handicap`; features that are easier or harder to detect than their intensity says.
     """
@@ -69,8 +73,11 @@ def simulated(
     in_b = np.repeat([False, True], sizes)
     shape = n_features, len(in_b)
     changed = rng.random(n_features) < changed_share
-    effects = changed * rng.normal(0, 1.5, n_features)
+    effects = changed * rng.normal(0, effect_sd, n_features)
+    effects = -np.abs(effects) if one_way else effects
     means = rng.normal(20, 2, (n_features, 1)) + np.outer(effects, in_b - 0.5)
+    if background_sd:
+        means += np.outer(rng.normal(0, background_sd, n_features), in_b - 0.5)
     subject = np.concatenate([np.arange(size) for size in sizes])
     if paired:
         means += rng.normal(0, 0.6, (n_features, sizes[0]))[:, subject]
@@ -135,6 +142,10 @@ def _simulations() -> list[Scenario]:
         "30% of gaps at random": {"random_gaps": 0.3},
         "far fewer detections in B": {"handicap": 2.5},
         "detectability differs by feature": {"detectability_sd": 1.0},
+        "20% fall": {"changed_share": 0.2, "one_way": True},
+        "40% fall": {"changed_share": 0.4, "one_way": True},
+        "background differs slightly": {"background_sd": 0.1},
+        "30% change slightly": {"changed_share": 0.3, "effect_sd": 0.5, "gaps": 0.2},
     }
     return [
         Scenario(f"simulated {design}{twist and ', '}{twist}", partial(make, **options))

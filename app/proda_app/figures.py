@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from proda_app.plots import trial
+from proda_app.plots.background import background_figures
 from proda_app.plots.calibration import (
     Evidence,
     curve_figures,
@@ -37,6 +38,7 @@ from proda_core.errors import InputError, listing
 __all__ = [
     "Plot",
     "Plots",
+    "background",
     "calibration",
     "design",
     "detection",
@@ -158,6 +160,12 @@ def calibration(results: Results, comparison: str | int = 0) -> Plots:
     hits = results.hits(_position(results, comparison))
     evidence = Evidence(hits, estimate_all(hits.informative["pval"]))
     return _several([*curve_figures(evidence), *estimator_figures(evidence)])
+
+
+def background(results: Results, comparison: str | int = 0) -> Plot:
+    """The test statistics beside what the plain test expects of unchanged features, and what they do."""
+    found = background_figures(results.hits(_position(results, comparison)))
+    return _one(found[0] if found else None, "This comparison has no background to draw.")
 
 
 def fold_changes(results: Results) -> Plot:

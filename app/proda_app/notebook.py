@@ -6,6 +6,7 @@ import os
 import socket
 import threading
 from concurrent.futures import Future
+from dataclasses import replace
 from html import escape
 from pathlib import Path
 
@@ -51,7 +52,7 @@ def wizard(
     if not isinstance(data, Table):
         data = table_from_frame(data) if isinstance(data, pd.DataFrame) else read_table(data)
     sheet = None if samples is None else SampleSheet.from_frame(samples).for_samples(list(data.intensities))
-    state.results = Results(data, Settings(design=DesignChoices(sheet)))
+    state.results = Results(data, replace(Settings.recommended(data), design=DesignChoices(sheet)))
     return NotebookWizard(state, height)
 
 

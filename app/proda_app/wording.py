@@ -6,6 +6,10 @@ from proda_core.analysis.settings import Options
 from proda_core.errors import listing
 from proda_core.tables import SampleMatch
 
+SECOND_TIER = (
+    "passes the plain test, but does not stand out from how unchanged proteins scatter here. It may hold "
+    "small real changes, or artefacts."
+)
 FOLD_CHANGES_ONLY = (
     "Without replicates a real change cannot be told from noise, so there are no p-values. "
     "You can still have each group's fold changes against the reference, as leads to follow up."
@@ -48,9 +52,17 @@ def preparation(results: Results) -> str:
 
 def pull_down_advice(sign: str) -> str:
     return (
-        f"One sign: {sign}. Median suits a pull-down that is mostly background. For a clean one, "
+        f"One sign: {sign}. The default suits a pull-down that is mostly background. For a clean one, "
         "name background proteins as spike-ins, or do not normalise. Never use quantile."
     )
+
+
+def second_tier(hits: Hits) -> str:
+    """What the second tier is, or would be; "" if it is empty."""
+    if not (number := hits.n_second_tier):
+        return ""
+    lead = "The second tier" if hits.is_calibrated else "A part of these hits"
+    return f"{lead} ({number:,}) {SECOND_TIER}"
 
 
 def hit_summary(hits: Hits) -> str:

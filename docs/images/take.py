@@ -12,7 +12,7 @@ from playwright.sync_api import sync_playwright
 
 _PRESS_AND_AWAIT = {
     "import": ("Try the example", "Preview"),
-    "normalise": ("Next: Normalise", "Before normalisation"),
+    "normalise": ("Next: Normalise", "Did it work?"),
     "design": ("Next: Design", "Ready to fit"),
     "fit": ("Next: Fit", "Fitted."),
     "test": ("Next: Test", "% FDR:"),

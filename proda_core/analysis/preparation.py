@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from proda_core.preprocess import (
     quantile_normalization,
     summarize_peptides,
 )
+from proda_core.preprocess.balance import Balance, group_balances
 from proda_core.preprocess.quality import sample_correlations
 from proda_core.preprocess.replicates import merge_replicates
 from proda_core.progress import Progress
@@ -43,6 +44,14 @@ class Runs:
     kept: np.ndarray
     n_spike_ins: int
     correlation: pd.DataFrame
+    _balances: dict[object, list[Balance]] = field(default_factory=dict, repr=False)
+
+    def balances(self, groups: pd.Series, reference: str | None) -> list[Balance]:
+        """Each group against the reference, after normalising. Kept, as every verdict asks for it."""
+        if (key := (*groups, reference)) not in self._balances:
+            self._balances.clear()
+            self._balances[key] = group_balances(self.after.intensities, groups, reference)
+        return self._balances[key]
 
 
 @dataclass(frozen=True, eq=False)

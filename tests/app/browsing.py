@@ -61,7 +61,7 @@ def download(page, label, role="button"):
 def walk_to_volcano(page):
     see(page, "Preview")
     for step, words in [
-        ("Normalise", "Before"),
+        ("Normalise", "Did it work?"),
         ("Design", "Ready to fit"),
         ("Fit", "Fitted."),
         ("Test", "% FDR:"),

@@ -8,7 +8,13 @@ from proda_app.wording import hit_summary, percent
 from proda_core import InputError
 from proda_core.analysis import Results
 from proda_core.analysis.followup.design_review import review_design
-from proda_core.calibration import Grade, cutoff_warning, diagnose
+from proda_core.analysis.followup.trust import (
+    background_in_words,
+    judge_hits,
+    normalisation_doubt,
+    off_centre_advice,
+)
+from proda_core.calibration import Grade, cutoff_warning
 from proda_core.preprocess.suspects import find_suspects, pull_down_sign
 
 
@@ -39,7 +45,11 @@ def print_quality(results: Results) -> None:
     note([f"Left out: {', '.join(left_out)}" if left_out else "", wording.preparation(results)])
     suspects = find_suspects(runs.after.intensities, runs.correlation, groups)
     warn(f"{suspect.sample} {suspect.reason}" for suspect in suspects if suspect.kind in ("swap", "outlier"))
-    if sign := pull_down_sign(runs.before.intensities, groups, results.settings.design.reference):
+    if doubt := normalisation_doubt(results):
+        warn([f"{doubt} The flags are --spike-in and --normalization none."])
+    elif advice := off_centre_advice(results):
+        warn([advice])
+    elif sign := pull_down_sign(runs.before.intensities, groups, results.settings.design.reference):
         warn([f"Is this a pull-down? {wording.pull_down_advice(sign)}"])
 
 
@@ -56,11 +66,19 @@ def print_outcome(results: Results) -> None:
     out.print(results.fitted.summary)
     warn(results.fitted.warnings)
     out.print(f"Hits at {percent(results.settings.thresholds.fdr)} FDR:", style="bold")
+    tiered = False
     for index, comparison in enumerate(results.comparisons):
         hits = results.hits(index)
         out.print(f"  {comparison.name}: {hit_summary(hits)}, of {hits.n_tested:,} ({hits.correction})")
+        if hits.is_calibrated and hits.n_second_tier:
+            out.print(
+                f"    and {hits.n_second_tier:,} in the second tier. {background_in_words(hits)}".rstrip()
+            )
+            tiered = True
         try:
-            findings = diagnose(hits.informative["pval"], pi0=hits.pi0).findings
+            findings = list(judge_hits(results, hits).findings)
+            if hits.is_calibrated:  # said above
+                findings = [finding for finding in findings if finding.check != "background"]
             concerns = [f"{f.grade.words}. {f.reason}" for f in findings if f.grade > Grade.GOOD][:1]
         except InputError as error:
             concerns = [str(error)]
@@ -71,3 +89,5 @@ def print_outcome(results: Results) -> None:
                 if text
             )
         )
+    if tiered:
+        out.print(f"The second tier {wording.SECOND_TIER} --no-background counts it among the hits.")

@@ -57,7 +57,7 @@ def run(
     max_q_value: Annotated[float, _read("The q-value cut of long reports; 1 turns it off.")] = 0.01,
     min_localization: Annotated[float, _read("The least localisation probability of a site.")] = 0.0,
     zero_is_missing: Annotated[bool, _read("Zero is a gap in log values too.", "--zero-is-missing")] = False,
-    normalization: Annotated[str, _prepare("median, quantile or none.")] = "median",
+    normalization: Annotated[str | None, _prepare("background (default), median, quantile or none.")] = None,
     spike_in: Annotated[list[str] | None, _prepare("An id or gene to normalise on. May be repeated.")] = None,
     leave_out: Annotated[list[str] | None, _prepare("A sample to leave out. May be repeated.")] = None,
     min_detections: Annotated[int, _prepare("Drop features seen in fewer samples, of any group.")] = 0,
@@ -92,6 +92,9 @@ def run(
         str, _test("BH, a π0 estimator such as pounds, a value of π0, bky, holm, ...")
     ] = "BH",
     cutoff: Annotated[float, _test("Filter on |log2 fold change|, keeping the FDR.")] = 0.0,
+    background: Annotated[
+        bool, _test("Hits must stand out from the unchanged proteins' scatter. Off: the plain test's hits.")
+    ] = True,
 ) -> None:
     """Analyse TABLE, and write the results, figures, a report, a script and a project."""
     from proda_app.cli import finishing, output
@@ -122,7 +125,7 @@ def run(
                 keep_flagged=keep_flagged or (("contaminant",) if keep_contaminants else False),
             ),
             analysis.Normalization(
-                cast(Any, normalization),
+                cast(Any, normalization or ("median" if spike_in else "background")),
                 tuple(spike_in or ()),
                 tuple(leave_out or ()),
                 min_detections,
@@ -141,7 +144,7 @@ def run(
             ),
             analysis.ModelChoices(method),
             analysis.ComparisonChoices(cast(Any, compare), tuple(contrast or ()), options),
-            analysis.Thresholds(fdr, _number_or_name(correction), cutoff),
+            analysis.Thresholds(fdr, _number_or_name(correction), cutoff, background),
         )
         with progress_bar() as report:
             data = analysis.load(table, settings.reading, report)

@@ -10,6 +10,7 @@ from proda_core.analysis import Hits, Option, Reading, Results, resolve_options
 from proda_core.analysis.followup.design_review import review_design
 from proda_core.analysis.followup.enrichment import enrich
 from proda_core.analysis.followup.export import name_of_test
+from proda_core.analysis.followup.trust import judge_hits, normalisation_doubt, off_centre_advice
 from proda_core.analysis.preparation import summary_for
 from proda_core.analysis.project import Project
 from proda_core.analysis.provenance import current_versions, versions_behind
@@ -19,7 +20,6 @@ from proda_core.calibration import (
     Pi0Estimate,
     Verdict,
     cutoff_warning,
-    diagnose,
     estimate_all,
 )
 from proda_core.preprocess.suspects import find_suspects, pull_down_sign
@@ -60,7 +60,7 @@ def _outcome(project: Project, index: int) -> Outcome:
     estimates, verdict, enriched = {}, None, None
     try:
         estimates = estimate_all(hits.informative["pval"])
-        verdict = diagnose(hits.informative["pval"], pi0=hits.pi0, estimates=estimates)
+        verdict = judge_hits(project.results, hits, estimates)
     except InputError as error:
         warnings.append(str(error))
     if project.gene_sets and hits.n_hits:
@@ -80,7 +80,9 @@ def general_warnings(results: Results) -> list[str]:
     sentences = [
         *results.table.warnings,
         *(f"{suspect.sample} {suspect.reason}" for suspect in suspects),
-        f"Is this a pull-down? {wording.pull_down_advice(sign)}" if sign else "",
+        normalisation_doubt(results)
+        or off_centre_advice(results)
+        or (sign and f"Is this a pull-down? {wording.pull_down_advice(sign)}"),
         *review_design(results).concerns,
         *results.fitted.warnings,
     ]
@@ -148,6 +150,7 @@ def choices_made(results: Results) -> list[tuple[str, str, str]]:
             "Correction": CORRECTION_NAMES.get(str(thresholds.correction), thresholds.correction)
             if isinstance(thresholds.correction, str)
             else f"π0 set by hand to {thresholds.correction:g}",
+            "Hits allow for the background": thresholds.background,
             "log2 fold change cut-off": thresholds.cutoff or "none",
         },
     }

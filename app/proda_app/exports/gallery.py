@@ -7,6 +7,7 @@ from functools import partial
 
 from proda_app.exports.account import Outcome
 from proda_app.plots import calibration
+from proda_app.plots.background import background_figures
 from proda_app.plots.design import design_figures
 from proda_app.plots.drawing.printing import figure_files
 from proda_app.plots.drawing.style import Figure, group_colors
@@ -94,5 +95,9 @@ def _of_comparison(results: Results, outcome: Outcome, index: int) -> list[Figur
         figures.append(enrichment_figure(outcome.enriched, hits.thresholds.fdr))
     if outcome.verdict:
         evidence = calibration.Evidence(hits, outcome.estimates)
-        figures += [*calibration.curve_figures(evidence), *calibration.estimator_figures(evidence)]
+        figures += [
+            *background_figures(hits),
+            *calibration.curve_figures(evidence),
+            *calibration.estimator_figures(evidence),
+        ]
     return figures

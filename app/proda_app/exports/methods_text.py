@@ -11,7 +11,10 @@ from proda_core.analysis.provenance import PROGRAM, versions_behind
 from proda_core.errors import listing
 
 _BH, _MAXLFQ, _CALIBRATION = "Benjamini and Hochberg 1995", "Cox et al. 2014", "Giai Gianetto et al. 2016"
+_EMPIRICAL_NULL = "Efron 2004"
 _WORKS = {
+    _EMPIRICAL_NULL: "Efron B (2004). Large-scale simultaneous hypothesis testing: the choice of a null "
+    "hypothesis. Journal of the American Statistical Association 99, 96–104.",
     _BH: "Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate: a practical and powerful "
     "approach to multiple testing. Journal of the Royal Statistical Society, Series B 57, 289–300.",
     _MAXLFQ: "Cox J, Hein MY, Luber CA, Paron I, Nagaraj N, Mann M (2014). Accurate proteome-wide label-free "
@@ -62,6 +65,8 @@ def _preparation(results: Results, *, own_normalization: bool) -> Iterator[str]:
     if not own_normalization:
         anchors = f" on {_all(choices.spike_ins)}" if choices.spike_ins else ""
         yield {
+            "background": f"Samples were normalised on the unchanged {level}s, by shifting the mode of "
+            "their log ratios to zero.",
             "median": f"Samples were median-normalised{anchors}.",
             "quantile": "Samples were quantile-normalised.",
             "none": "No normalisation was applied.",
@@ -96,6 +101,15 @@ def _calling(results: Results, outcomes: Sequence[Outcome]) -> Iterator[str]:
     if not any(outcome.hits.n_tested for outcome in outcomes):
         yield "No p-values were computed."
         return
+    if calibrated := [outcome.hits for outcome in outcomes if outcome.hits.is_calibrated]:
+        names = [hits.comparison.name for hits in calibrated]
+        scope = "each comparison" if len(names) == len(outcomes) else _all(names)
+        yield (
+            f"For {scope}, the distribution of the unchanged {level}s' fold changes was estimated from the "
+            f"data as an empirical null ({_EMPIRICAL_NULL}), and fold changes, p-values and intervals were "
+            f"calibrated against it. {level.capitalize()}s that were significant only without this "
+            "calibration are reported apart, as a second tier."
+        )
     rules = {outcome.hits.comparison.name: outcome.hits.correction.split(", |")[0] for outcome in outcomes}
     words = "; ".join(f"{rule} for {name}" for name, rule in rules.items())
     if len(set(rules.values())) == 1:

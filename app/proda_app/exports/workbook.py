@@ -24,6 +24,7 @@ _TITLES = {
     "name": "Id",
     "gene": "Gene",
     "significant": "Hit",
+    "tier": "Tier",
     "diff": "log2 fold change",
     "ci_low": "95% interval from",
     "ci_high": "95% interval to",
@@ -31,6 +32,8 @@ _TITLES = {
     "adj_pval": "Adjusted p-value",
 }
 _LATER_TITLES = {
+    "plain_pval": "Plain test: p-value",
+    "plain_adj_pval": "Plain test: adjusted p-value",
     "one_group_only": "Seen on one side only",
     "reason": "Why not tested",
     "description": "Description",
@@ -90,6 +93,7 @@ def _summary(results: Results, outcomes: Sequence[Outcome], sheets: Sequence[str
             "Tested": outcome.hits.n_tested,
             "Hits": outcome.hits.n_hits,
             "Of which": wording.hit_summary(outcome.hits),
+            "Second tier": outcome.hits.n_second_tier if outcome.hits.is_calibrated else "",
             "Method": results.method.name,
             "Test": outcome.test,
             "Correction": outcome.hits.correction,
@@ -115,6 +119,7 @@ def _heading(results: Results, outcome: Outcome) -> list[str]:
             [
                 f"{results.method.name}, {outcome.test}. Correction: {hits.correction}. {rule}",
                 *outcome.warnings,
+                *filter(None, [wording.second_tier(hits)]),
             ]
         ),
     ]
@@ -125,6 +130,8 @@ def _comparison(results: Results, outcome: Outcome, seen: pd.DataFrame) -> pd.Da
     counts = {f"{SEEN_IN}{group}": f"Seen in {group} (of {sizes[group]})" for group in seen}
     titles = {name: title for name, title in (_TITLES | counts | _LATER_TITLES).items() if name in table}
     rest = [name for name in table if name not in titles and name not in _SAID_ALREADY]
+    if "tier" in table:
+        table["tier"] = table["tier"].map({0: "", 1: "first", 2: "second"})
     return table[[*titles, *rest]].rename(columns=titles)
 
 

@@ -6,10 +6,9 @@ import pandas as pd
 from proda_app.plots.drawing import samples, style
 from proda_app.plots.drawing.heatmap import heat_map
 from proda_app.plots.drawing.style import Figure
+from proda_app.plots.normalisation import normalisation_figures
 from proda_core.analysis import Results
 from proda_core.preprocess import quality
-
-_TILTED = 1.0  # log2 units between samples' medians
 
 
 def quality_figures(results: Results) -> list[Figure]:
@@ -25,7 +24,7 @@ def quality_pages(results: Results) -> dict[str, list[Figure]]:
     groups = groups.iloc[np.argsort(pd.factorize(groups)[0], kind="stable")]
     before, after = runs.before.intensities[groups.index], runs.after.intensities[groups.index]
     return {
-        "Intensities": _distributions(before, after, groups),
+        "Normalisation": normalisation_figures(results, groups),
         "Detections": [_detections(before, groups, noun)],
         "Gaps": [_by_gaps(after, noun), _gap_map(after, groups, noun)],
         "Replicates": [
@@ -33,32 +32,6 @@ def quality_pages(results: Results) -> dict[str, list[Figure]]:
             _variation(after, groups, noun),
         ],
     }
-
-
-def _distributions(before: pd.DataFrame, after: pd.DataFrame, groups: pd.Series) -> list[Figure]:
-    ends = np.array([frame.quantile([0.05, 0.5, 0.95]) for frame in (before, after)])
-    limits = np.nanmin(ends) - 0.5, np.nanmax(ends) + 0.5
-    spread, left = (np.nanmax(medians) - np.nanmin(medians) for medians in ends[:, 1])
-    shifts = (after - before).mean().abs()
-    outcome = "Nothing was changed."
-    if shifts.max() > 0:
-        outcome = f"The largest shift is {2 ** shifts.max():.2f}-fold, for {shifts.idxmax()}."
-    if left > _TILTED:
-        outcome += f" The medians still span {2**left:.1f}-fold."
-    return [
-        Figure(
-            "Before normalisation",
-            "Look for a sample that sits far above or below the rest.",
-            f"The samples' medians span {2**spread:.2f}-fold.",
-            samples.intensity_boxes(before, groups, limits),
-        ),
-        Figure(
-            "After normalisation",
-            "Replicates should line up. Many gaps make a box sit higher.",
-            outcome,
-            samples.intensity_boxes(after, groups, limits),
-        ),
-    ]
 
 
 def _detections(values: pd.DataFrame, groups: pd.Series, noun: str) -> Figure:

@@ -12,6 +12,7 @@ import pandas as pd
 from proda_app.plots.drawing import style
 from proda_app.plots.drawing.point_names import name_points
 from proda_core.analysis import Hits
+from proda_core.analysis.followup.trust import background_in_words
 
 _MOST_NAMES, _MOST_PRINTED_NAMES = 10, 30
 _KINDS = [(direction, triangle) for direction in (-1, 1, 0) for triangle in (False, True)]
@@ -70,6 +71,9 @@ class Scatter:
             rows = table["significant"] & (table["direction"] == direction)
             rows &= self.points["triangle"] == triangle
             data[f"hits {direction} {triangle}"] = self.points.loc[rows, ["x", "y"]]
+        for direction in -1, 1:
+            rows = hits.second_tier[table.index] & (table["direction"] == direction) & hits.is_calibrated
+            data[f"second tier {direction}"] = self.points.loc[rows, ["x", "y"]]
         borders = self._borders(table["significant"], hits.thresholds.cutoff)
         return data | {"borders": borders, "hit names": self._names(self._strongest(hits), 0.01)}
 
@@ -91,6 +95,9 @@ class Scatter:
         pair = [colors.get(group or "?", "") for group in (comparison.first, comparison.second)]
         up, down = pair if all(pair) and pair[0] != pair[1] else (style.RED, style.BLUE)
         color = {-1: down, 1: up, 0: style.GREEN}
+        for direction in -1, 1:
+            name = f"second tier {direction}"
+            layers[name] = style.circles(hv.Points(data[name]), color[direction])
         for direction, triangle in _KINDS:
             name, size = f"hits {direction} {triangle}", 6.5 + 2 * triangle
             layers[name] = style.dots(
@@ -104,6 +111,11 @@ class Scatter:
         if self.points["triangle"].any():
             key = hv.Points([(np.nan, np.nan)], label="seen in one group only")
             layers["key triangle"] = style.dots(key, style.INK, size=8, triangle=True)
+        # Another threshold may fill an empty second tier without drawing the plot anew.
+        if hits.is_calibrated and (hits.n_second_tier or background_in_words(hits)):
+            layers["key second"] = style.circles(
+                hv.Points([(np.nan, np.nan)], label="second tier"), style.INK
+            )
         borders = hv.Segments(data["borders"], list(data["borders"]))
         ring = {"size": 13, "fill_color": None, "line_color": "black", "line_width": 2}
         printed = {"s": 36, "facecolors": "none", "edgecolors": "black", "linewidth": 0.8}

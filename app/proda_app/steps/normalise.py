@@ -12,13 +12,20 @@ from proda_app.page.pager import Pager, figure_card
 from proda_app.plots.drawing.style import Figure, group_colors
 from proda_app.plots.quality import quality_pages
 from proda_app.steps.base import Step
+from proda_core.analysis.followup.trust import normalisation_doubt, off_centre_advice
 from proda_core.analysis.preparation import summary_for
 from proda_core.errors import listing
 from proda_core.preprocess.suspects import find_suspects, pull_down_sign
 
-_METHODS = {"median": "Median (recommended)", "quantile": "Quantile", "none": "None"}
+_METHODS = {
+    "background": "Background (recommended)",
+    "median": "Median",
+    "quantile": "Quantile",
+    "none": "None",
+}
 _METHOD_HELP = {
-    "median": "Shifts each sample as a whole. It assumes that most proteins do not change.",
+    "background": "Shifts each sample so that the proteins that do not change line up.",
+    "median": "Shifts each sample by its median. It misleads if many proteins change one way.",
     "quantile": "Gives all samples one distribution. It misleads if some have many more gaps.",
     "none": "For data that are normalised already, or a clean pull-down.",
 }
@@ -39,6 +46,10 @@ class NormaliseStep(Step):
     async def _change(self, **choices: Any) -> None:
         await self.state.change("normalization", **choices)
 
+    async def _name_spike_ins(self, words: str) -> None:
+        names = tuple(re.findall(r"[^\s,;]+", words))
+        await self._change(spike_ins=names, method="median" if names else "background")
+
     def refresh_controls(self) -> None:
         choices, table, controls = self.results.settings.normalization, self.results.table, self._controls
         parts = [
@@ -47,15 +58,17 @@ class NormaliseStep(Step):
                 _METHODS,
                 choices.method,
                 lambda method: self._change(method=method, spike_ins=()),
-                _METHOD_HELP[choices.method],
+                "Shifts each sample by the median of its spike-ins."
+                if choices.spike_ins
+                else _METHOD_HELP[choices.method],
             )
         ]
-        if choices.method == "median":
+        if choices.method in ("background", "median"):
             parts.append(
                 controls.text_field(
                     "Spike-ins (optional)",
                     ", ".join(choices.spike_ins),
-                    lambda words: self._change(spike_ins=tuple(re.findall(r"[^\s,;]+", words))),
+                    self._name_spike_ins,
                     "Ids or genes that do not change, to normalise on those alone. * stands for any text.",
                 )
             )
@@ -99,7 +112,11 @@ class NormaliseStep(Step):
         levels = group_colors(results.run_groups)
         levels.pop("")
         self._legend.object = text.chips(levels) if len(levels) <= _MOST_CHIPS else ""
-        self._notices[:] = [*self._pull_down_advice(), *self._suspects(), *self._left_out()]
+        self._notices[:] = [
+            *(self._background_advice() or self._pull_down_advice()),
+            *self._suspects(),
+            *self._left_out(),
+        ]
         self._pager.offer(
             {topic: partial(_cards, figures) for topic, figures in quality_pages(results).items()}
         )
@@ -110,6 +127,15 @@ class NormaliseStep(Step):
             widgets.toolbar(self._pager.switch, self._legend),
             self._pager.body,
         ]
+
+    def _background_advice(self) -> list[Any]:
+        if doubt := normalisation_doubt(self.results):
+            button = widgets.small_button("Do not normalise", lambda: self._change(method="none"))
+            return [widgets.notice("warning", doubt, button, lead="Which proteins are unchanged?")]
+        if advice := off_centre_advice(self.results):
+            button = widgets.small_button("Use the background", lambda: self._change(method="background"))
+            return [widgets.notice("warning", advice, button)]
+        return []
 
     def _pull_down_advice(self) -> list[Any]:
         results = self.results

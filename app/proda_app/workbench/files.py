@@ -60,7 +60,7 @@ class Files:
                 state.attempt, state.error = attempt, attempt.problem
                 return
             settings = carried_over(state.results, table, chosen, same_file=path == state.source)
-            results = Results(table, settings or Settings(chosen))
+            results = Results(table, settings or replace(Settings.recommended(table), reading=chosen))
             state.source, state.attempt, self._last_good_read = path, attempt, attempt
             state.show_table(results, keeps_choices=settings is not None)
 

@@ -40,14 +40,16 @@ def _colors(groups: pd.Series) -> list[str]:
     return list(groups.map(style.group_colors(groups)))
 
 
-def intensity_boxes(
-    intensities: pd.DataFrame, groups: pd.Series, limits: tuple[float, float] | None = None
-) -> hv.Overlay:
-    """A box for each sample."""
-    names = list(intensities)
-    layers = _boxes(intensities.quantile(_QUANTILES).to_numpy(), names, _colors(groups))
-    axes: dict[str, Any] = _named_axis(names) | ({"ylim": limits} if limits else {})
-    return style.figure(layers, "", "log2 intensity", **axes)
+def shift_bars(shifts: pd.Series, groups: pd.Series) -> hv.Overlay:
+    """A bar up or down from zero for each sample."""
+    heights, names = shifts.to_numpy(), list(shifts.index)
+    bars = _bars(np.minimum(heights, 0), np.maximum(heights, 0), names, _colors(groups), heights)
+    layers = [
+        style.hover(bars, ("Name", "@sample"), ("Shift", "@value{+0.00}")),
+        style.line(hv.HLine(0), style.INK, width=1),
+    ]
+    reach = max(1.15 * np.abs(heights).max(), 0.5)  # a trifle must not fill the frame
+    return style.figure(layers, "", "log2 shift", ylim=(-reach, reach), **_named_axis(names))
 
 
 def class_boxes(

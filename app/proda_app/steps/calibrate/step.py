@@ -11,6 +11,7 @@ import panel_material_ui as mui
 from proda_app import wording
 from proda_app.page import text, widgets
 from proda_app.page.pager import Pager, figure_card, message_card
+from proda_app.plots.background import background_figures
 from proda_app.plots.calibration import (
     Evidence,
     curve_figures,
@@ -24,12 +25,14 @@ from proda_app.steps.calibrate.trial import TrialPanel
 from proda_app.workbench.state import TEST
 from proda_core import InputError
 from proda_core.analysis import Hits, to_tsv
-from proda_core.calibration import CORRECTION_NAMES, Verdict, cutoff_warning, diagnose, estimate_all
+from proda_core.analysis.followup.trust import background_in_words, judge_hits
+from proda_core.calibration import CORRECTION_NAMES, Verdict, cutoff_warning, estimate_all
 
 _BY_HAND = "by hand"
 _CORRECTIONS = CORRECTION_NAMES | {"BH": "Benjamini-Hochberg (default)", _BY_HAND: "π0 set by hand"}
 _TONES: tuple[text.Tone, ...] = ("good", "warning", "error")
 _VIEWS: dict[str, Callable[[Evidence], list[Any]]] = {
+    "Background": lambda evidence: list(map(figure_card, background_figures(evidence.hits))),
     "Calibration and histogram": lambda evidence: list(map(figure_card, curve_figures(evidence))),
     "All estimators and QQ plot": lambda evidence: list(map(figure_card, estimator_figures(evidence))),
     "Fold changes": lambda evidence: [
@@ -40,13 +43,12 @@ _VIEWS: dict[str, Callable[[Evidence], list[Any]]] = {
 
 class CalibrateStep(Step):
     title = "Check the p-values"
-    purpose = (
-        "The FDR is only right if unchanged proteins have evenly spread p-values. Their share is called π0."
-    )
+    purpose = "The FDR is only right if the unchanged proteins, whose share is called π0, behave as expected."
     needs_result = False
 
     def build(self) -> None:
         self._note = text.pane(margin=(4, 0))
+        self._tiers, self._kept = pn.Column(sizing_mode="stretch_width", margin=0), widgets.Controls()
         self._verdict = text.pane()
         self._advice = widgets.button("", self._follow_advice, align="center", width=190)
         self._pager, self._trial = Pager(self.state), TrialPanel(self.state)
@@ -68,6 +70,7 @@ class CalibrateStep(Step):
         if hits is None:
             return
         self._show_correction(hits)
+        widgets.fill(self._tiers, *shared_controls.tier_switch(self._kept, state, hits))
         if self.changed("plots", hits):
             try:
                 self._judge(hits)
@@ -80,12 +83,15 @@ class CalibrateStep(Step):
         pvalues = hits.informative["pval"]
         if self.changed("estimates", pvalues.to_numpy().tobytes()):
             self._estimates = estimate_all(pvalues)
-        self._show_verdict(diagnose(pvalues, pi0=hits.pi0, estimates=self._estimates), hits)
+        own = None if self.state.external else self.results
+        self._show_verdict(judge_hits(own, hits, self._estimates), hits)
         fold_changes = fold_changes_of(self.results) if self.state.external is None else {}
         evidence = Evidence(hits, self._estimates, fold_changes)
         pages = {name: partial(self._page, view, evidence) for name, view in _VIEWS.items()}
         if not any(changes.notna().any() for changes in fold_changes.values()):
             del pages["Fold changes"]
+        if hits.background is None or not hits.background.is_found:
+            del pages["Background"]
         if self.state.external is None:
             pages["Which method to trust?"] = partial(self._page, None, evidence)
         self._pager.offer(pages)
@@ -113,7 +119,7 @@ class CalibrateStep(Step):
                 thresholds.cutoff, lambda size: state.change_calibration(cutoff=size)
             )
             other = widgets.folded("P-values from another tool", *self._external_inputs())
-            return [shared_controls.comparison_menu(state), *shared, cutoff, self._note, other]
+            return [shared_controls.comparison_menu(state), *shared, cutoff, self._tiers, self._note, other]
 
         async def choose_column(column: str) -> None:
             state.external = replace(state.external or external, column=column)
@@ -172,7 +178,7 @@ class CalibrateStep(Step):
         )
 
     async def _follow_advice(self) -> None:
-        await self.state.change_calibration(correction=self._advised)
+        await self.state.change_calibration(**self._advised)
 
     def _show_correction(self, hits: Hits) -> None:
         correction = hits.thresholds.correction
@@ -186,10 +192,13 @@ class CalibrateStep(Step):
             self._note.object += text.hint(f"The plots and π0 leave out {unseen:,} seen in neither group.")
 
     def _show_verdict(self, verdict: Verdict, hits: Hits) -> None:
-        self._advised = verdict.advice
+        self._advised: dict[str, Any] = {"correction": verdict.advice}
         followed = hits.thresholds.correction == verdict.advice
         reasons = [finding.reason for finding in verdict.findings]
         advice = f"Advice: {verdict.advice_words}" + (", as is done now." if followed else ".")
+        if not hits.is_calibrated and background_in_words(hits):
+            self._advised["background"], followed = True, False
+            advice = "Advice: allow for the background, with plain Benjamini-Hochberg."
         if hits.thresholds.correction == "BH" and verdict.advice == "largest":
             advice += " The default, which takes π0 as 1, is the safest of all."
         self._verdict.object = text.banner(

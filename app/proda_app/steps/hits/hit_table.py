@@ -12,7 +12,13 @@ from proda_app.page import widgets
 from proda_app.plots.volcano import display_names
 from proda_core.analysis import Hits
 
-_VIEWS = {"all": "All", "hits": "Hits", "one_group": "Seen in one group only", "untested": "Not tested"}
+_VIEWS = {
+    "all": "All",
+    "hits": "Hits",
+    "second": "Second tier",
+    "one_group": "Seen in one group only",
+    "untested": "Not tested",
+}
 _METHOD_TITLES = {
     "directions": "Direction in each set",
     "log_odds_ratio": "log odds ratio",
@@ -27,6 +33,8 @@ def readable_rows(hits: Hits) -> pd.DataFrame:
     table = hits.table.sort_values("rank" if "rank" in hits.table else "pval", kind="stable")
     words = {1: hits.comparison.up, -1: hits.comparison.down, 0: "differs"}
     result = table["direction"].map(words).where(table["significant"], "")
+    if hits.is_calibrated:
+        result = result.mask(hits.second_tier, "second tier")
     estimated = np.where(
         table["one_group_only"], "Seen in one group only: the fold change is an estimate", ""
     )
@@ -44,7 +52,7 @@ def readable_rows(hits: Hits) -> pd.DataFrame:
         "note": table["reason"].where(table["reason"] != "", estimated),
         **{
             column: table[column]
-            for column in ("pval", "ci_low", "ci_high", *_METHOD_TITLES, "description")
+            for column in ("pval", "plain_adj_pval", "ci_low", "ci_high", *_METHOD_TITLES, "description")
             if column in table
         },
         "id": table["name"].astype(str),
@@ -62,6 +70,7 @@ def matching_rows(hits: Hits, view: str, search: str) -> pd.Series:
     table = hits.table
     views = {
         "hits": table["significant"],
+        "second": hits.second_tier,
         "one_group": table["one_group_only"],
         "untested": table["pval"].isna(),
     }
@@ -92,8 +101,9 @@ class HitTable:
             **widgets.FIELD,
             sx={"& input": {"padding": "6px 12px"}},
         )
+        views = {key: words for key, words in _VIEWS.items() if key != "second" or hits.background}
         self._view = mui.Select(
-            label="Show", options=widgets.by_words(_VIEWS), value="all", size="small", **widgets.FIELD
+            label="Show", options=widgets.by_words(views), value="all", size="small", **widgets.FIELD
         )
         self._search.param.watch(self._filter, "value_input")
         self._view.param.watch(self._filter, "value")
@@ -107,6 +117,7 @@ class HitTable:
             "result": "Result",
             "note": "Note",
             "pval": "p-value",
+            "plain_adj_pval": "Plain test: adjusted",
             "ci_low": "95% interval from",
             "ci_high": "95% interval to",
             "description": "Description",
@@ -121,7 +132,7 @@ class HitTable:
         # The precision counts decimals, so anything below 0.01 needs an exponent, or it would show as 0.
         formatters |= {
             name: ScientificFormatter(precision=3, power_limit_low=-2, nan_format="–")
-            for name in ("adj_pval", "pval", "intensity_pval", "count_pval")
+            for name in ("adj_pval", "pval", "plain_adj_pval", "intensity_pval", "count_pval")
         }
         widths = {
             "label": 84,

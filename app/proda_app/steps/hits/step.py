@@ -33,6 +33,7 @@ class HitsStep(Step):
         state, thresholds = self.state, self.results.settings.thresholds
         self._summary, self._warning, self._pager = text.pane(), text.pane(), Pager(state)
         self._all_rows, self._filters = False, pn.Column(sizing_mode="stretch_width", margin=0)
+        self._tiers, self._kept = pn.Column(sizing_mode="stretch_width", margin=0), widgets.Controls()
         self._one_group = widgets.button("", self._list_one_group, variant="outlined", **widgets.FIELD)
         self.controls[:] = [
             shared_controls.comparison_menu(state),
@@ -40,6 +41,7 @@ class HitsStep(Step):
             shared_controls.cutoff_field(
                 thresholds.cutoff, lambda size: state.change("thresholds", cutoff=size)
             ),
+            self._tiers,
             self._filters,
             self._one_group,
             self._warning,
@@ -57,7 +59,9 @@ class HitsStep(Step):
     def refresh(self) -> None:
         hits, settings = self.hits, self.results.settings
         new_thresholds = self.changed("thresholds", hits)
-        if self.changed("comparison", self.results.fitted, hits.comparison, settings.comparisons):
+        if self.changed(
+            "comparison", self.results.fitted, hits.comparison, settings.comparisons, hits.is_calibrated
+        ):
             self._draw()
         elif new_thresholds:
             self._table.update(hits)
@@ -71,8 +75,10 @@ class HitsStep(Step):
             f"{directions} {wording.count(hits.n_tested, self.results.fitted.features.level)} tested with "
             f"{self.results.method.name}. Correction: {hits.correction}."
             + wording.unusual_options(self.results.method.test_options, settings.comparisons.options),
+            *filter(None, [wording.second_tier(hits)]),
             lead=f"{wording.count(hits.n_hits, 'hit')} at {wording.percent(hits.thresholds.fdr)} FDR:",
         )
+        widgets.fill(self._tiers, *shared_controls.tier_switch(self._kept, self.state, hits))
         warnings = filter(None, [hits.caveat, cutoff_warning(hits.removed_share)])
         self._warning.object = "".join(text.banner("warning", warning) for warning in warnings)
 

@@ -1,0 +1,50 @@
+"""The observed test statistics beside what the plain test expects, and beside the fitted background."""
+
+import holoviews as hv
+import numpy as np
+from scipy import stats
+
+from proda_app import wording
+from proda_app.plots.drawing import style
+from proda_app.plots.drawing.style import Figure
+from proda_core.analysis import Hits
+from proda_core.analysis.followup.trust import background_in_words
+from proda_core.analysis.tiers import measured_estimates
+from proda_core.calibration.background import Background
+
+
+def background_figures(hits: Hits) -> list[Figure]:
+    """One figure, or none where the comparison has no background."""
+    background = hits.background
+    if background is None or not background.is_found:
+        return []
+    outcome = "The background fits the plain test."
+    if background_in_words(hits):
+        plain = int(hits.plain["significant"].sum())
+        outcome = f"Of the plain test's {wording.count(plain, 'hit')}, {hits.n_second_tier:,} are set apart."
+    look_for = (
+        "The hump in the middle is what did not change. Where it spills over the blue curve, the plain test "
+        f"calls scatter a change; the orange curve allows for that. {outcome}"
+    )
+    return [Figure("The experiment's background", look_for, "", background_plot(hits, background))]
+
+
+def background_plot(hits: Hits, background: Background) -> hv.Overlay:
+    """A histogram of the plain t statistics. Both curves hold as many features as the background does."""
+    diff, se, df = measured_estimates(hits.plain).to_numpy().T
+    statistic, some = diff / se, slice(None, None, len(se) // 300 + 1)
+    centres, widths = background.centre / se[some], background.scale(se[some]) / se[some]
+    reach = float(np.ceil(max(6, np.median(np.abs(centres) + 4 * widths))))
+    counts, edges = np.histogram(statistic, 60 if len(se) > 1000 else 30, (-reach, reach))
+    x, area = np.linspace(-reach, reach, 161), background.share * len(se) * (edges[1] - edges[0])
+    expected = area * stats.t.pdf(x[:, None], df[some]).mean(axis=1)
+    fitted = area * stats.t.pdf(x[:, None], df[some], centres, widths).mean(axis=1)
+    layers = [
+        style.fill(hv.Rectangles((edges[:-1], 0 * counts, edges[1:], counts)), style.GREY, alpha=0.55),
+        style.line(hv.Curve((x, fitted), label="Background, as fitted"), style.RED, width=2.5),
+        style.line(hv.Curve((x, expected), label="Expected by the plain test"), style.BLUE, dashed=True),
+    ]
+    beyond = f" ({len(se) - counts.sum():,} lie further out)" * bool(counts.sum() < len(se))
+    top = 1.25 * max(counts.max(), expected.max())
+    label = f"Fold change over its error, t{beyond}"
+    return style.figure(layers, label, "Count", legend="top_left", xlim=(-reach, reach), ylim=(0, top))
