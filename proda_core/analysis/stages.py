@@ -126,17 +126,17 @@ class Results:
     @property
     def tests(self) -> tuple[pd.DataFrame, ...]:
         """The method's table for each comparison, followed by the labels; before any threshold."""
-        return tuple(tested.table for tested in self._done["tests"])
+        return self._done["tests"].tables
 
     @property
     def _backgrounds(self) -> tuple[Background | None, ...]:
-        return tuple(tested.background for tested in self._done["tests"])
+        return self._done["tests"].backgrounds
 
     def hits(self, comparison: int = 0) -> Hits:
         """The comparison at this position, under the thresholds."""
-        tested, thresholds = self._done["tests"][comparison], self.settings.thresholds
+        tests, background = self.tests[comparison], self._backgrounds[comparison]
         return call_hits(
-            self.comparisons[comparison], tested.table, thresholds, tested.background, self.options
+            self.comparisons[comparison], tests, self.settings.thresholds, background, self.options
         )
 
     def __repr__(self) -> str:
@@ -167,7 +167,7 @@ def _fit(results: Results, progress: Progress) -> Fitted:
     return results.method.fit(results.prepared, results.experiment, options, progress)
 
 
-def _test(results: Results, progress: Progress) -> tuple[Tested, ...]:
+def _test(results: Results, progress: Progress) -> Tested:
     options = resolve_options(results.method.test_options, results.settings.comparisons.options)
     tables, count = [], len(results.comparisons)
     for index, comparison in enumerate(results.comparisons):
@@ -181,13 +181,14 @@ def _test(results: Results, progress: Progress) -> tuple[Tested, ...]:
     return with_backgrounds(results, tables)
 
 
-def with_backgrounds(results: Results, tables: Sequence[pd.DataFrame]) -> tuple[Tested, ...]:
+def with_backgrounds(results: Results, tables: Sequence[pd.DataFrame]) -> Tested:
     """The value of the stage "tests", from the method's table for each comparison."""
     design, centred = results.experiment.design, results.settings.normalization.fixes_zero
-    return tuple(
-        Tested(table, measure_background(comparison, table, design, centred=centred))
+    backgrounds = (
+        measure_background(comparison, table, design, centred=centred)
         for comparison, table in zip(results.comparisons, tables, strict=True)
     )
+    return Tested(tuple(tables), tuple(backgrounds))
 
 
 @dataclass(frozen=True)

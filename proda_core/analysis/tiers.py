@@ -15,10 +15,10 @@ from proda_core.numerics.tails import t_pvalue
 
 @dataclass(frozen=True, eq=False)
 class Tested:
-    """One comparison's plain test, and its background where one can be measured."""
+    """Each comparison's plain test, and its background where one can be measured."""
 
-    table: pd.DataFrame
-    background: Background | None
+    tables: tuple[pd.DataFrame, ...]
+    backgrounds: tuple[Background | None, ...]
 
 
 def why_no_background(comparison: Comparison, tests: pd.DataFrame) -> str:

@@ -120,7 +120,7 @@ class _Bins(NamedTuple):
     diff: np.ndarray
     variance: np.ndarray
     df: np.ndarray
-    count: np.ndarray
+    n_features: np.ndarray
 
 
 def _binned(diff: np.ndarray, se: np.ndarray, df: np.ndarray) -> _Bins:

@@ -52,7 +52,7 @@ def with_honest_sizes(
         least = np.minimum(_quantile(cumulative, (1 - confidence_level) / 2), size)
         diff[rows], near[rows] = sign * size, sign * np.minimum(sign * near[rows], least)
         if threshold := hypothesis.min_fold_change:
-            below = cumulative[:, min(np.searchsorted(_SIZES, threshold), len(_SIZES) - 1)]
+            below = np.array([np.interp(np.log(threshold), _EDGES[1:], row) for row in cumulative])
             tails = 2 if hypothesis.alternative == "two-sided" else 1
             pval[rows] = np.maximum(pval[rows], np.minimum(tails * below, 1))
     return columns | {"diff": diff, "pval": pval, "ci_low": low, "ci_high": high}

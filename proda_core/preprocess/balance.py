@@ -30,7 +30,7 @@ class Balance:
         "two peaks" if another peak is at least half as full, "most change" if most rows lie clearly off
         the peak, and otherwise "".
     peak_share, rival, rival_share : float
-        The share of rows in the fullest peak; the position and the share of the next.
+        The share of rows in that peak; the position and the share of the other.
     """
 
     name: str
@@ -74,9 +74,10 @@ def _balance(name: str, first: np.ndarray, second: np.ndarray) -> Balance | None
     errors = np.sqrt(squares / np.maximum(counts.sum(axis=0) - 2, 1) * (1 / counts).sum(axis=0))
     peak = find_peak(ratios)
     bandwidth = max(0.75 * shortest_half(ratios) * len(ratios) ** -0.2, 0.01)
-    (_, share), *others = _peaks(ratios, bandwidth)
-    if others and others[0][1] >= share / 2 and abs(others[0][0] - peak) > 2 * _NOTICEABLE_SHIFT:
-        return Balance(name, ratios, peak, bandwidth, "two peaks", share, *others[0])
+    if len(fullest := _peaks(ratios, bandwidth)[:2]) == 2 and fullest[1][1] >= fullest[0][1] / 2:
+        (_, share), rival = sorted(fullest, key=lambda found: abs(found[0] - peak))
+        if abs(rival[0] - peak) > 2 * _NOTICEABLE_SHIFT:
+            return Balance(name, ratios, peak, bandwidth, "two peaks", share, *rival)
     noise = 2.5 * np.maximum(errors, np.median(errors))
     near = float(np.mean(np.abs(ratios - peak) <= np.maximum(noise, _CLEAR_CHANGE)))
     # Without replicates, noise cannot be told from change.

@@ -50,7 +50,7 @@ def test_the_wizard_takes_a_data_frame_and_answers_only_its_link():
     finally:
         session.close()
     expected = pc.pd_row_t_test(
-        *(pc.median_normalization(data.intensities).iloc[:, part] for part in (slice(3), slice(3, 6)))
+        *(pc.background_normalization(data.intensities).iloc[:, part] for part in (slice(3), slice(3, 6)))
     )
     assert set(session.table["comparison"]) == {"drug vs ctrl"}
     pd.testing.assert_series_equal(session.results.tests[0]["diff"], expected["diff"], atol=1e-4)

@@ -18,8 +18,8 @@ def quality_figures(results: Results) -> list[Figure]:
 
 def quality_pages(results: Results) -> dict[str, list[Figure]]:
     """`quality_figures` by topic."""
-    runs = results.advance("runs").runs
-    groups, noun = results.run_groups, results.table.level
+    results = results.advance("runs")
+    runs, groups, noun = results.runs, results.run_groups, results.table.level
     # Replicates side by side, and the groups in their order of appearance, which sets their colours.
     groups = groups.iloc[np.argsort(pd.factorize(groups)[0], kind="stable")]
     before, after = runs.before.intensities[groups.index], runs.after.intensities[groups.index]

@@ -95,14 +95,14 @@ class Scatter:
         pair = [colors.get(group or "?", "") for group in (comparison.first, comparison.second)]
         up, down = pair if all(pair) and pair[0] != pair[1] else (style.RED, style.BLUE)
         color = {-1: down, 1: up, 0: style.GREEN}
-        for direction in -1, 1:
-            name = f"second tier {direction}"
-            layers[name] = style.circles(hv.Points(data[name]), color[direction])
         for direction, triangle in _KINDS:
             name, size = f"hits {direction} {triangle}", 6.5 + 2 * triangle
             layers[name] = style.dots(
                 hv.Points(data[name]), color[direction], size=size, alpha=0.9, triangle=triangle
             )
+        for direction in -1, 1:
+            name = f"second tier {direction}"
+            layers[name] = style.circles(hv.Points(data[name]), color[direction])
         for direction, label in (-1, comparison.down), (1, comparison.up), (0, "differs"):
             # A feature without a direction is rarely a hit, unless the test gives none at all.
             if (table["direction"] == direction).any() and (direction or table["diff"].isna().all()):

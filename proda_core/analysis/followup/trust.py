@@ -28,7 +28,7 @@ def normalisation_doubt(results: Results) -> str:
         cause = (
             f"In {first.name}, {first.peak_share:.0%} of the {noun}s form one peak and "
             f"{first.rival_share:.0%} another, {2 ** abs(first.rival - first.peak):.1f}-fold apart. The "
-            f"larger counts as unchanged. If most {noun}s change, higher and lower may be swapped."
+            f"first counts as unchanged. If most {noun}s change, higher and lower may be swapped."
         )
     return (
         f"{cause} The data cannot tell which are unchanged, so the normalisation cannot be trusted. Name "

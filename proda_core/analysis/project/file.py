@@ -137,4 +137,6 @@ def _with_tests(results: Results, archive: Reader) -> Results:
     if not archive.has("tests/backgrounds.json"):  # version 1
         return results._with_stage("tests", with_backgrounds(results, tests))
     backgrounds = msgspec.json.decode(archive.file("tests/backgrounds.json"), type=list[Background | None])
-    return results._with_stage("tests", tuple(Tested(*pair) for pair in zip(tests, backgrounds, strict=True)))
+    if len(backgrounds) != len(tests):
+        raise ValueError("its backgrounds belong to other comparisons")
+    return results._with_stage("tests", Tested(tests, tuple(backgrounds)))

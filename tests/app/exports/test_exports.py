@@ -30,6 +30,7 @@ from proda_app.plots.volcano import scatters
 from proda_app.steps.hits.live_plots import LiveScatter
 from proda_core import analysis as an
 from proda_core.analysis import Thresholds
+from proda_core.analysis.stages import with_backgrounds
 from tests.experiments import intensities, names_of, results_of
 
 pytestmark = pytest.mark.slow
@@ -257,7 +258,7 @@ def test_a_run_writes_everything_and_its_project_repeats_to_the_byte(small_file,
 
 def test_a_repeat_that_differs_says_so(project, tmp_path):
     results = project.results
-    altered = results._with_stage("tests", (results.tests[0].assign(pval=0.5),))
+    altered = results._with_stage("tests", with_backgrounds(results, [results.tests[0].assign(pval=0.5)]))
     an.save_project(an.Project(altered), tmp_path / "analysis.proda")
     saved = (tmp_path / "analysis.proda").read_bytes()
     outcome = proda_run(tmp_path / "analysis.proda", "--out", tmp_path, "--no-figures")

@@ -5,6 +5,7 @@ import matplotlib as mpl
 import pytest
 
 from proda_app.plots import calibration
+from proda_app.plots.background import background_figures
 from proda_app.plots.drawing import samples
 from proda_core import analysis
 from proda_core.calibration import calibration_curve, estimate_all
@@ -23,7 +24,8 @@ def pvalues(results):
 
 
 PLOTS = {
-    "boxes": lambda r: samples.intensity_boxes(r.table.intensities, r.groups),
+    "shifts": lambda r: samples.shift_bars(r.table.intensities.mean() - 24, r.groups),
+    "background": lambda r: background_figures(r.hits())[0].plot,
     "detections": lambda r: samples.detection_bars(r.table.intensities, r.groups),
     "calibration": lambda r: calibration.calibration_plot(calibration_curve(pvalues(r), 0.9)),
     "calibration of two": lambda r: calibration.calibration_plot(calibration_curve([0.2, 0.4], 0.01)),
