@@ -26,7 +26,7 @@ MAXQUANT = """
     REV__P3||3|1|1|1|1|1|512|512|+|+|
     CON__P4||3|1|1|1|1|1|256|256||+|+
     P5||3|1|1|1|1|1|128|128|||+
-"""
+"""  # noqa: E501
 
 
 @pytest.mark.parametrize("decoy", ["Reverse", "Decoy", "Renamed"])
@@ -189,7 +189,7 @@ def test_proteome_discoverer_with_nested_peptides(write):
         |FALSE|High|[K].AAK.[R]||4|Shared|64
         FALSE|Master Protein Candidate|P2||FALSE|100|512|512
         FALSE|Master Protein|P3||TRUE|100|512|512
-    """
+    """  # noqa: E501
     table = read_table(write(text))
     check(table, "discoverer_proteins", ["P1"], ["F1", "F2"], [[10, NAN]])
     assert table.dropped == {"nested under a protein": 2, "contaminant": 1, "not a master protein": 1}
@@ -202,7 +202,7 @@ def test_proteome_discoverer_peptide_groups(write):
         [K].AAMK.[R]||FALSE|4|P1|1024|
         [K].AAMK.[R]|1xOxidation [M3]|FALSE|2|P1|256|512
         [R].CCK.[A]||TRUE|9|P2|64|64
-    """
+    """  # noqa: E501
     table = read_table(write(text))
     assert (table.format, table.level, table.dropped) == (
         "discoverer_peptides",
