@@ -9,6 +9,7 @@ user's `options`, the `notes` to the user, the spelling of `names` and the `limi
 """
 
 from proda_core.tables.formats import FORMAT_NAMES
+from proda_core.tables.formats.guessing.columns import UnclearColumnsError
 from proda_core.tables.inspection import FormatOffer, Inspection, inspect_file
 from proda_core.tables.read import read_table, table_from_frame
 from proda_core.tables.samples.match import SampleMatch, group_column, match_samples, read_samples
@@ -21,6 +22,7 @@ __all__ = [
     "Inspection",
     "SampleMatch",
     "Table",
+    "UnclearColumnsError",
     "group_column",
     "inspect_file",
     "match_samples",

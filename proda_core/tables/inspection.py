@@ -6,9 +6,10 @@ from pathlib import Path
 from proda_core.errors import InputError
 from proda_core.tables.files.opening import file_errors, on_sheet, open_sources
 from proda_core.tables.files.source import Source
-from proda_core.tables.formats import FORMATS, plain
+from proda_core.tables.formats import plain
+from proda_core.tables.formats.choosing import best_fits, choose_columns
 from proda_core.tables.formats.description import Format
-from proda_core.tables.formats.plan import choose_columns, plans_for
+from proda_core.tables.formats.plan import plans_for
 from proda_core.tables.options import Reading
 
 
@@ -17,13 +18,14 @@ class FormatOffer:
     """A format that fits a file.
 
     `layout` is "wide" or "long". `quantities` maps each level to its quantities, defaults first; it is
-    empty where the columns must be chosen by hand.
+    empty where the columns must be chosen by hand. `has_q_values` says whether the q-value cut applies.
     """
 
     key: str
     name: str
     layout: str
     quantities: dict[str, tuple[str, ...]]
+    has_q_values: bool = False
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,12 @@ def _offer(description: Format, sources: list[Source]) -> FormatOffer:
         for plan in plans_for(source, description, Reading()):
             if plan.level == "protein" or "protein" in plan.labels:
                 levels[plan.level] = (*levels.get(plan.level, ()), plan.quantity)
-    return FormatOffer(description.key, description.name, description.layout, levels)
+    has_q_values = any(
+        source.has(*(name for q_value in description.q_values for name in q_value.column))
+        or (description.run_q_values and description.run_q_values(source))
+        for source in sources
+    )
+    return FormatOffer(description.key, description.name, description.layout, levels, has_q_values)
 
 
 def inspect_file(path: str | Path, *, sheet: str | None = None, encoding: str | None = None) -> Inspection:
@@ -67,7 +74,10 @@ def inspect_file(path: str | Path, *, sheet: str | None = None, encoding: str | 
     except InputError:
         shown = sources[0]
     sources = [source for source in sources if source.sheet == shown.sheet]
-    offers = [_offer(description, sources) for description in FORMATS]
+    offers = [
+        _offer(description, sources)
+        for description in (*(f for f, _ in best_fits(sources)), plain.LONG, plain.MATRIX)
+    ]
     fitting = [offer for offer in offers if offer.quantities]
     by_hand = [
         o for o in reversed(offers) if not o.quantities and o.key in (plain.MATRIX.key, plain.LONG.key)

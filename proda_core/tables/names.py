@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 _RUN_EXTENSION = re.compile(
     r"(\.(raw|mzml|mzxml|mgf|wiff2?|wiff\.scan|d|dia|htrms)(\.gz|\.zip)?)+[\\/]?$", re.I
 )
+LABELS = re.compile(r"tmt|[im]traq|silac|dimethyl|icat\b|icpl|heavy|\b15n\b|\bn15\b", re.I)  # of isotopes
 _FOLDER = re.compile(r"^(file:|[A-Za-z]:[\\/]|\.{0,2}[\\/])")
 
 

@@ -12,7 +12,7 @@ from proda_core.progress import Progress, portion
 from proda_core.tables.files.numbers import to_numbers
 from proda_core.tables.files.opening import file_errors, open_sources
 from proda_core.tables.formats import plain
-from proda_core.tables.formats.plan import make_plan
+from proda_core.tables.formats.choosing import make_plan
 from proda_core.tables.layouts import read_matrix
 from proda_core.tables.layouts.draft import Draft
 from proda_core.tables.notes import Notes, listed, quoted

@@ -63,6 +63,28 @@ def test_every_table_reads_to_its_checksums():
             assert factors.endswith(table.sample_info.loc[sample, "condition"])
 
 
+@pytest.mark.slow
+def test_other_programs_tables_read_to_their_checksums():
+    manifest = public("formats/more/manifest.json")
+    for entry in json.loads(manifest.read_text())["files"]:
+        path, expected = manifest.parent / entry["path"], entry["expected"]
+        if "refuse" in expected:
+            with pytest.raises(InputError, match=expected["refuse"]):
+                read_table(path)
+            continue
+        table = read_table(path)
+        values = table.intensities.to_numpy()
+        if table.format == "alphadia_matrix":
+            # This file repeats each precursor's row up to six times, and the checksum counts every copy.
+            copies = pd.read_csv(path, sep="\t").groupby("mod_seq_charge_hash", sort=False).size()
+            values = np.repeat(values, copies, axis=0)
+        counts = values.shape[1], np.isfinite(values).sum()
+        assert counts == (expected["n_samples"], expected["n_observed"]), path
+        assert np.nansum(values) == pytest.approx(expected["sum_log2"], rel=1e-6), path
+        assert entry["level"] in (None, table.level), path
+        assert inspect_file(path).formats[0].key == table.format != "matrix"
+
+
 def test_every_sheet_gives_its_samples_and_conditions():
     for path, _, expected in entries(sheets=True):
         table = table_from_frame(pd.DataFrame(20.0, index=["P1"], columns=expected["sample_names"]))

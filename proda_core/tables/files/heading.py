@@ -12,6 +12,7 @@ _FIRST_HEADINGS = re.compile(
     r"(sample|protein|gene|run|file|raw|source)(name|id|file|group)?s?|name|id|accession"
 )
 _GROUP_ROWS = ("group", "groups", "condition", "conditions", "label", "class", "treatment", "batch")
+_UNTITLED = re.compile(r"|X(\.\d+)?|Unnamed: \d+|\.\.\.\d+")  # a blank, also after R or pandas
 _PERSEUS_TAG = re.compile(r"#!\{(.*?)\}(.*)", re.S)
 
 
@@ -81,11 +82,43 @@ def _annotation(row: list[str], body: list[list[str]]) -> tuple[str, list[str]] 
     return None
 
 
+def _spread_right(cells: list[str]) -> list[str]:
+    """Each blank takes the title to its left."""
+    spread = [""]
+    for cell in cells:
+        spread.append(cell or spread[-1])
+    return spread[1:]
+
+
+def _block_heading(rows: list[list[str]]) -> Heading | None:
+    """Progenesis's three rows: a title over each block of columns, a condition over its runs, the header."""
+    titles = ("normalizedabundance", "normalisedabundance", "rawabundance")
+    used = [i for i, row in enumerate(rows[:12]) if any(row)]
+    for place, i in enumerate(used):
+        start = next((j for j, cell in enumerate(rows[i]) if name_key(cell) in titles), 0)
+        if not start or not all(map(_UNTITLED.fullmatch, rows[i][1:start])):
+            continue
+        at = next((k for k in used[place + 1 : place + 3] if any(rows[k][:start])), None)
+        if at is None or any(is_number(cell) for cell in rows[at][1:start]):
+            return None
+        width = len(rows[at])
+        padded = [(row + [""] * width)[:width] for row in rows]
+        blocks = ["" if _UNTITLED.fullmatch(cell) else cell for cell in padded[i]]
+        annotations = {"#!Block": _spread_right(blocks)}
+        if at != used[place + 1]:
+            conditions = ["" if is_missing(cell) else cell for cell in padded[used[place + 1]]]
+            annotations["condition"] = _spread_right(conditions)
+        return Heading(rows[at], annotations, [row for row in padded[at + 1 :] if any(row)], at + 1)
+    return None
+
+
 def find_heading(name: str, rows: list[list[str]], notes: Notes) -> Heading:
     """Split the first rows of a file into title, header, annotation rows and data."""
     rows = [[cell.strip() for cell in row] or [""] for row in rows]
     if not any(map(any, rows)):
         raise InputError(f"{name} is empty. Choose the file that holds the table.")
+    if heading := _block_heading(rows):
+        return heading
     at = _header_row(rows)
     if n_titles := sum(map(any, rows[:at])):
         notes.notice(f"Skipped {counted(n_titles, 'line')} above the header.")

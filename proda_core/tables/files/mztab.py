@@ -7,6 +7,7 @@ from urllib.parse import unquote
 from proda_core.errors import InputError
 from proda_core.tables import limits
 from proda_core.tables.files.source import MemorySource, SampleColumn, Source, as_runs, columns_of
+from proda_core.tables.names import LABELS
 from proda_core.tables.notes import Notes, labelled_error
 
 _HEADER_OF = {"PRT": "PRH", "PEP": "PEH"}
@@ -27,6 +28,18 @@ def _sample(metadata: dict[str, str], assay: str) -> str:
     return metadata.get(f"{assay}-description", assay)
 
 
+def _single_assays(source: Source, metadata: dict[str, str]) -> dict[int, str]:
+    """Abundances of study variables are group summaries, unless each variable has just one assay."""
+    found = {}
+    for i, heading in enumerate(source.written):
+        if match := re.fullmatch(r"(?i)(?:protein|peptide)_abundance_study_variable\W(\d+)\W", heading):
+            own = re.findall(r"assay\[\d+\]", metadata.get(f"study_variable[{match[1]}]-assay_refs", ""))
+            if len(own) != 1:
+                return {}
+            found[i] = own[0]
+    return found
+
+
 def _section(
     name: str, header: list[str], rows: dict[int, list[str]], meta: dict[str, str], notes: Notes
 ) -> Source:
@@ -42,6 +55,9 @@ def _section(
     }
     matches = [_ABUNDANCE.fullmatch(cell) for cell in source.written]
     assays = {i: f"{match[1].lower()}[{match[2]}]" for i, match in enumerate(matches) if match}
+    assays = assays or _single_assays(source, meta)
+    if len(set(condition_of.values())) == len(condition_of) > 2:
+        condition_of = {}  # a study variable for each run names no groups
     if assays:
         source.quantities = {
             "Abundance": as_runs([SampleColumn(i, _sample(meta, a)) for i, a in assays.items()])
@@ -50,7 +66,7 @@ def _section(
             "condition": [condition_of.get(assays.get(i, ""), "") for i in range(len(header))]
         }
     for field, value in meta.items():
-        if field.endswith("quantification_reagent") and re.search(r"(?i)tmt|itraq|silac", value):
+        if field.endswith("quantification_reagent") and LABELS.search(value):
             raise labelled_error(name, f"its reagent is {value[:80]}")
     return source
 

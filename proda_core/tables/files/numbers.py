@@ -98,6 +98,18 @@ def to_numbers(cells: pa.Array, decimal: str, locate: Callable[[int], str]) -> n
     return _floats(pc.replace_substring(text, ",", "."))
 
 
+def rough_numbers(cells: pa.Array) -> np.ndarray:
+    """For a first look: text to floats under the likelier decimal mark, NaN for whatever is no number."""
+    if (values := _plain(cells)) is not None:
+        return values
+    text = _tidy(cells)
+    fits = {mark: pc.fill_null(pc.match_substring_regex(text, _grammar(mark)), False) for mark in ".,"}
+    values = np.full(len(cells), np.nan)
+    for mark in sorted(",.", key=lambda mark: fits[mark].true_count):
+        values[np.asarray(fits[mark])] = to_numbers(text.filter(fits[mark]), mark, str)
+    return values
+
+
 def to_probabilities(cells: pa.Array, locate: Callable[[int], str]) -> np.ndarray:
     """q-values and the like. They have no thousands, so a comma can only be the decimal mark."""
     if is_numeric(cells):

@@ -4,7 +4,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -22,6 +22,7 @@ _UNNAMED = re.compile(r"|Unnamed: \d+|__index_level_\d+__|\.\.\.\d+")
 class SampleColumn(NamedTuple):
     position: int
     sample: str
+    forms: tuple[int, ...] = ()  # a site's columns for one, two and three modifications, each to be a row
 
 
 Quantities = dict[str, list[SampleColumn]]
@@ -31,7 +32,7 @@ Quantities = dict[str, list[SampleColumn]]
 def as_runs(columns: list[SampleColumn]) -> list[SampleColumn]:
     """The same columns, named without folder and extension."""
     names = run_names([column.sample for column in columns])
-    return [SampleColumn(column.position, name) for column, name in zip(columns, names, strict=True)]
+    return [column._replace(sample=name) for column, name in zip(columns, names, strict=True)]
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,8 @@ class Source(ABC):
         Further header rows by name, one value for each column.
     quantities : dict
         The samples, where the container declares them.
+    guesses : dict
+        Which of some columns are samples, kept because several formats may ask.
     """
 
     separator = ""
@@ -91,6 +94,7 @@ class Source(ABC):
         self.kind = self.sheet = ""
         self.annotations: dict[str, list[str]] = {}
         self.quantities: Quantities = {}
+        self.guesses: dict[tuple[int, ...], Any] = {}
 
     def find(self, *names: str) -> int | None:
         """The position of the first of these columns that exists, ignoring case and punctuation."""

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
 from proda_core.tables.files.source import Quantities, SampleColumn, Source, as_runs
 
@@ -28,6 +29,20 @@ class Flag:
 
 
 @dataclass(frozen=True)
+class QValue:
+    """Rows above the user's cut in `column` are dropped, and so are rows without a value unless `optional`.
+
+    `loosest` replaces a stricter cut where the program itself uses a looser one. `applies` can switch the
+    filter off for a file.
+    """
+
+    column: Names
+    optional: bool = False
+    loosest: float = 0.0
+    applies: Callable[[Source], bool] = lambda source: True
+
+
+@dataclass(frozen=True)
 class Level:
     """The columns from which a format gives proteins, peptides or sites, as `name` says.
 
@@ -38,13 +53,22 @@ class Level:
     quantities
         Wide: a function that finds the sample columns. Long: the names of the value columns.
     labels
-        The columns for each of `Table.labels`.
+        The columns for each of `Table.labels`. For sites, `residue` and `position` are joined into `site`.
+    absent
+        Columns which show that the rows are of another level.
+    group
+        Wide: the column that numbers protein groups, where each member repeats its group's values.
+    join_ids
+        Makes the ids from the cells of the id columns, if not in the usual way.
     """
 
     name: str
     ids: Names
     quantities: Callable[[Source], Quantities] | Names
     labels: Mapping[str, Names] = field(default_factory=dict)
+    absent: Names = ()
+    group: Names = ()
+    join_ids: Callable[[list[list[str]]], list[str]] | None = None
 
 
 @dataclass(frozen=True)
@@ -59,15 +83,19 @@ class Format:
         Columns that no hand-made matrix has. With one of them, a file without quantities is refused
         rather than read as a plain matrix, which would take counts and scores for samples.
     container
-        The format is known from the kind of file instead.
-    runs, factors, q_values
-        Long tables: finds the sample column; the columns of `Table.sample_info`; the filters.
+        Recognises the format instead, by the kind of file or the build of its header.
+    runs, factors
+        Long tables: finds the sample column; the columns of `Table.sample_info`.
+    q_values, localization
+        The columns for the user's two cuts.
+    run_q_values
+        Wide tables: finds a column of q-values for each sample. A value that fails becomes a gap.
     marked_by_all
         A protein group is a contaminant or decoy only if all its members are, not just the first.
     hand_made
         Someone chose these rows, so a name that looks like a contaminant's gives a warning and no more.
-    keep_highest
-        Long tables: several values for one feature and run are expected, and the highest counts.
+    several_values
+        Long tables: what to do with different values for one feature and run.
     linear
         The program writes linear intensities, so small values alone do not show logarithms.
     check
@@ -87,10 +115,12 @@ class Format:
     cautions: tuple[Flag, ...] = ()  # rows that are kept, but counted in a warning
     runs: Callable[[Source], int | None] | None = None
     factors: Mapping[str, Names] = field(default_factory=dict)
-    q_values: Names = ()
+    q_values: tuple[QValue, ...] = ()
+    run_q_values: Callable[[Source], Quantities] | None = None
+    localization: Names = ("Localization prob",)
     marked_by_all: bool = False
     hand_made: bool = False
-    keep_highest: bool = False
+    several_values: Literal["refuse", "highest", "sum"] = "refuse"
     linear: bool = True
     check: Callable[[Source], None] | None = None
     sample_info: Callable[[Source, list[int]], dict[str, list[str]]] | None = None
@@ -104,6 +134,17 @@ class Format:
         if self.container is not None:
             return self.container(source)
         return all(source.has(*names) for names in self.signature) and not source.has(*self.absent)
+
+    def fit(self, source: Source) -> float:
+        """How many of the file's columns this format knows by name. The kind of file outweighs any number."""
+        if self.container is not None:
+            return float("inf")
+        names = [*self.signature, self.unmistakable, *self.factors.values()]
+        names += [rule.column for rule in (*self.flags, *self.cautions)] + [q.column for q in self.q_values]
+        for level in self.levels:
+            names += [*level.labels.values(), *(tuple(ids.split(" + ")) for ids in level.ids)]
+            names += [] if callable(level.quantities) else [level.quantities]
+        return len({source.find(name) for alternatives in names for name in alternatives} - {None})
 
 
 def families(patterns: Mapping[str, str], *, skip: str = "(?!)") -> Callable[[Source], Quantities]:
@@ -126,6 +167,11 @@ def families(patterns: Mapping[str, str], *, skip: str = "(?!)") -> Callable[[So
         return {name: as_runs(columns) for name, columns in found.items() if columns}
 
     return find
+
+
+def first_of(*names: str) -> Callable[[Source], int | None]:
+    """Finds the first of these columns that a file has."""
+    return lambda source: source.find(*names)
 
 
 def find_ids(source: Source, alternatives: Names) -> list[int]:

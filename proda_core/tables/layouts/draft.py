@@ -33,7 +33,7 @@ def join_ids(parts: list[list[str]]) -> list[str]:
     """One id from several columns. Later ones are used only if it takes them to tell rows apart."""
     if len(parts) == 1:
         return parts[0]
-    parts = parts[:1] + [part for part in parts[1:] if not set(part) <= {"", "NA", "0"}]
+    parts = parts[:1] + [part for part in parts[1:] if not set(part) <= {"", "NA", "0", "-1"}]
     n_distinct = len(set(zip(*parts, strict=True)))
     while len(parts) > 3 and len(set(zip(*parts[:-1], strict=True))) == n_distinct:
         parts = parts[:-1]

@@ -43,11 +43,12 @@ class _Numbering:
 class _GrowingMatrix:
     """Features × runs, growing as the file goes on. Each run is an array, so growing copies little."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, summing: bool) -> None:
         self.runs: list[np.ndarray] = []
+        self._summing = summing
 
     def put(self, features: np.ndarray, runs: np.ndarray, values: np.ndarray, n_features: int) -> np.ndarray:
-        """Store values, the highest where a cell gets several. Returns the entries that disagree."""
+        """Store values: the highest or the sum where a cell gets several. Returns the entries that clash."""
         clashes = np.zeros(len(values), dtype=bool)
         order = np.argsort(runs, kind="stable")
         for entries in np.split(order, np.flatnonzero(np.diff(runs[order])) + 1) if len(order) else ():
@@ -57,6 +58,11 @@ class _GrowingMatrix:
                 self.runs[run] = np.append(self.runs[run], np.full(lacking + n_features // 8, np.nan))
             cells = self.runs[run]
             before = cells[rows]
+            if self._summing:
+                rows, new = rows[~np.isnan(new)], new[~np.isnan(new)]
+                cells[rows] = np.nan_to_num(cells[rows])
+                np.add.at(cells, rows, new)
+                continue
             np.fmax.at(cells, rows, new)
             for other in (before, new):
                 clashes[entries] |= ~np.isclose(other, cells[rows], 1e-6, 0) & (other != 0) & ~np.isnan(other)
@@ -101,7 +107,11 @@ def read_long(plan: Plan, run: int, options: Reading, progress: Progress) -> Dra
     factors = {
         name: i for name, names in plan.format.factors.items() if (i := source.find(*names)) is not None
     }
-    features, runs, cells = _Numbering(plan.ids), _Numbering([run, *factors.values()]), _GrowingMatrix()
+    features, runs, cells = (
+        _Numbering(plan.ids),
+        _Numbering([run, *factors.values()]),
+        _GrowingMatrix(summing=plan.format.several_values == "sum"),
+    )
     labels: dict[str, list[str]] = {name: [] for name in plan.labels}
     n_clashes = 0
     for batch in source.batches(sorted({*screen.positions, *factors.values()})):
@@ -119,7 +129,7 @@ def read_long(plan: Plan, run: int, options: Reading, progress: Progress) -> Dra
             labels[name] += batch.text(i).take(firsts).to_pylist()
         values = batch_values(source, batch, [value], decimal)[:, 0]
         clashes = cells.put(feature_codes, run_codes, values, len(features.codes))
-        if clashes.any() and not plan.format.keep_highest:
+        if clashes.any() and plan.format.several_values == "refuse":
             at = int(clashes.argmax())
             raise InputError(
                 f"{source.locate(batch.rows[at], value)}: {quoted(batch.text(plan.ids[0])[at])} has "
@@ -131,6 +141,8 @@ def read_long(plan: Plan, run: int, options: Reading, progress: Progress) -> Dra
     names, *factor_values = runs.columns() or [[]]
     chosen = _chosen_runs(source.name, names, options)
     dropped = screen.conclude()
+    if plan.format.several_values == "sum":
+        source.notes.notice(f"Summed the values of each feature in each {quoted(source.header[run])}.")
     if n_clashes:
         source.notes.warn(
             f"In {counted(n_clashes, 'case')} a feature has several values in a run; the highest is used."
@@ -146,7 +158,7 @@ def read_long(plan: Plan, run: int, options: Reading, progress: Progress) -> Dra
         plan.level,
         plan.quantity,
         id_column=source.header[plan.ids[0]],
-        ids=join_ids(features.columns()),
+        ids=(plan.rules.join_ids or join_ids)(features.columns()),
         samples=[samples[i] for i in chosen],
         sample_columns=[names[i] for i in chosen],
         values=cells.matrix(len(features.codes), chosen),

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from proda_core.errors import InputError
+from proda_core.errors import InputError, listing
 from proda_core.tables.files.numbers import to_probabilities
 from proda_core.tables.files.source import Batch
 from proda_core.tables.formats.description import CONTAMINANT, DECOY, Flag
@@ -22,8 +22,8 @@ _TOTALS = {
 _AFTER_DATABASE = r"(?:(?:sp|tr)\|)?"
 # Case matters for `rev_`: REV_HV1H2 is a protein of HIV.
 _PREFIXES = {
-    DECOY: _AFTER_DATABASE + r"(?:rev_|REV__|(?i:decoy_|reverse_))",
-    CONTAMINANT: _AFTER_DATABASE + r"(?i:CON__|contam_|Cont_|cRAP[-_\d]|CONTAMINANT_)",
+    DECOY: _AFTER_DATABASE + r"(?:rev_|REV__|(?i:decoy_|reverse_)|#DECOY#)",
+    CONTAMINANT: _AFTER_DATABASE + r"(?i:CON__|contam_|Cont_|cRAP[-_\d]|CONTAMINANT_|#CONTAM#)",
 }
 _ANYWHERE = {
     DECOY: r"(?:[^;]*DECOY|rev_|REV__)",
@@ -49,14 +49,18 @@ class Screen:
         source, description = plan.source, plan.format
         self._flags = [(flag, i) for flag in description.flags if (i := self._column(flag)) is not None]
         self._cautions = [(flag, i) for flag in description.cautions if (i := self._column(flag)) is not None]
-        self._q_values = {}
-        for name in description.q_values if options.max_q_value < 1 else ():
-            if (i := source.find(name)) is not None and any(source.first_cells(i)):  # blank is no filter
-                self._q_values[name] = i
-        self._localization = source.find("Localization prob") if options.min_localization else None
+        self._q_values = {
+            i: q_value
+            for q_value in (description.q_values if options.max_q_value < 1 else ())
+            if (i := source.find(*q_value.column)) is not None
+            and (q_value.optional or any(source.first_cells(i)))  # blank throughout is no filter
+            and q_value.applies(source)
+        }
+        self._localization = source.find(*description.localization) if options.min_localization else None
         if options.min_localization and self._localization is None:
             raise InputError(
-                f"{source.name} has no column 'Localization prob'. Set the localisation cut to 0."
+                f"{source.name} has no column {quoted(description.localization[0])}. "
+                "Set the localisation cut to 0."
             )
         own = source.find(*(name for r in description.levels if r.name == "protein" for name in r.ids))
         protein = plan.labels.get("protein", own if options.id_column else None)
@@ -80,9 +84,10 @@ class Screen:
     def positions(self) -> list[int]:
         """All columns that the plan and the screen read."""
         plan = self._plan
-        needed = [*plan.ids, *(c.position for c in plan.columns), *plan.labels.values(), plan.run]
+        needed = [*plan.ids, *plan.labels.values(), plan.run]
+        needed += [i for column in plan.columns for i in (column.position, *column.forms)]
         needed += [i for _, i in self._flags + self._cautions]
-        needed += [*self._q_values.values(), self._localization, self._protein]
+        needed += [*self._q_values, self._localization, self._protein]
         return sorted({i for i in needed if i is not None})
 
     def _drop(self, keep: np.ndarray, hit: np.ndarray, reason: str) -> None:
@@ -122,7 +127,7 @@ class Screen:
             pattern = rf"^{_ANYWHERE[reason]}[^;]*(;\s*{_ANYWHERE[reason]}[^;]*)*$"
         return _matches(batch.text(self._protein), pattern, ignore_case=False)
 
-    def _probabilities(self, batch: Batch, position: int) -> np.ndarray:
+    def probabilities(self, batch: Batch, position: int) -> np.ndarray:
         locate = self._plan.source.locate
         return to_probabilities(batch.columns[position], lambda i: locate(batch.rows[i], position))
 
@@ -141,13 +146,14 @@ class Screen:
         for reason, hit in hits.items():
             if not (spared if isinstance(spared, bool) else reason in spared):
                 self._drop(keep, hit, reason)
-        for name, i in self._q_values.items():
-            q_values, cut = self._probabilities(batch, i), self._options.max_q_value
-            self._drop(keep, q_values > cut, f"{name} above {cut:g}")
-            self._drop(keep, np.isnan(q_values), f"no {name}")
+        for i, q_value in self._q_values.items():
+            q_values, cut = self.probabilities(batch, i), max(self._options.max_q_value, q_value.loosest)
+            self._drop(keep, q_values > cut, f"{q_value.column[0]} above {cut:g}")
+            if not q_value.optional:
+                self._drop(keep, np.isnan(q_values), f"no {q_value.column[0]}")
         if self._localization is not None:
             cut = self._options.min_localization
-            sure = self._probabilities(batch, self._localization) >= cut
+            sure = self.probabilities(batch, self._localization) >= cut
             self._drop(keep, ~sure, f"localisation probability below {cut:g}")
         self._kept_flagged.update({reason: int((hit & keep).sum()) for reason, hit in hits.items()})
         self._kept_named.update({reason: int((hit & keep).sum()) for reason, hit in named.items()})
@@ -166,9 +172,11 @@ class Screen:
                 f"No row of {source.name} is left: all {self.n_rows:,} are flagged or filtered ({reasons}). "
                 "Choose the complete file, keep the flagged rows, or loosen the filter."
             )
-        if self._q_values:
-            names = " and ".join(source.header[i] for i in self._q_values.values())
-            source.notes.notice(f"Kept rows with {names} of at most {self._options.max_q_value:g}.")
+        by_cut: dict[float, list[str]] = {}
+        for i, q_value in self._q_values.items():
+            by_cut.setdefault(max(self._options.max_q_value, q_value.loosest), []).append(source.header[i])
+        for cut, names in by_cut.items():
+            source.notes.notice(f"Kept rows with {listing(names, quote=False)} of at most {cut:g}.")
         if NO_ID in dropped:
             column = quoted(source.header[self._plan.ids[0]])
             source.notes.warn(
@@ -184,7 +192,11 @@ class Screen:
             )
         for reason, number in (+self._cautioned).items():
             source.notes.warn(f"Kept {counted(number, 'row')} {reason}.")
-        if self._plan.level == "site" and self._localization is None and source.has("Localization prob"):
+        if (
+            self._plan.level == "site"
+            and self._localization is None
+            and source.has(*self._plan.format.localization)
+        ):
             source.notes.notice(
                 "Sites are not filtered by localisation probability; 0.75 is the customary cut."
             )

@@ -11,6 +11,7 @@ from proda_core.progress import Progress, portion
 from proda_core.tables import limits
 from proda_core.tables.files.source import MemorySource, SampleColumn, Source
 from proda_core.tables.formats import plain
+from proda_core.tables.formats.guessing.columns import holds_numbers
 from proda_core.tables.formats.plan import Plan, with_samples
 from proda_core.tables.layouts.draft import Draft
 from proda_core.tables.layouts.wide import batch_values, decimal_mark, read_wide
@@ -37,7 +38,7 @@ def _turned(plan: Plan, options: Reading, progress: Progress) -> Source:
         if i != name
         and i not in source.unnamed
         and not _COVARIATE.fullmatch(source.keys[i])
-        and plain.holds_numbers(source, i)
+        and holds_numbers(source, i)
     ]
     if not features:
         raise InputError(f"{source.name} has no columns of numbers. Check the orientation.")
@@ -72,6 +73,8 @@ def read_transposed(plan: Plan, options: Reading, progress: Progress) -> Draft:
     samples = [SampleColumn(i, name) for i, name in enumerate(source.written) if i]
     if not samples:
         raise InputError(f"{source.name} has a header but no rows. Export it again.")
-    plan = replace(plan, source=source, level="protein", ids=[0], labels={}, columns=samples)
+    plan = replace(
+        plan, source=source, rules=plain.MATRIX.levels[-1], ids=[0], labels={}, columns=samples, guess=None
+    )
     plan = with_samples(plan, options.sample_columns or source.header[1:])
     return read_wide(plan, replace(options, id_column=None, decimal="."), portion(progress, 0.8, 1))

@@ -1,6 +1,7 @@
 """Tables with one column for each sample."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +13,7 @@ from proda_core.tables.files.source import Batch, Source
 from proda_core.tables.formats.plan import Plan
 from proda_core.tables.layouts.draft import Draft, join_ids
 from proda_core.tables.layouts.screening import Screen
-from proda_core.tables.notes import listed
+from proda_core.tables.notes import counted, listed
 from proda_core.tables.options import Reading
 
 
@@ -42,25 +43,33 @@ def batch_values(source: Source, batch: Batch, positions: Sequence[int], decimal
     return to_numbers(pa.concat_arrays(columns), decimal, locate).reshape(len(positions), n_rows).T
 
 
-def _exact_repeats(ids: list[str], values: np.ndarray, kept: np.ndarray) -> np.ndarray:
-    """Rows equal in id and values to an earlier one, as when each peptide repeats its protein's value."""
-    repeats = np.zeros(len(ids), dtype=bool)
-    if len(set(ids)) < len(ids):
+def _repeats(keys: list[str], values: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    """Rows equal in key and values to an earlier one, as when each peptide repeats its protein's value."""
+    repeats = np.zeros(len(keys), dtype=bool)
+    if len(set(keys)) < len(keys):
         seen = set()
         for i in np.flatnonzero(kept):
-            row = (ids[i], values[i].tobytes())
+            row = (keys[i], values[i].tobytes())
             repeats[i] = row in seen
             seen.add(row)
     return repeats
 
 
-def _note_columns(plan: Plan, positions: list[int], used: list[int]) -> None:
-    """In a table of unknown origin the samples are a guess, so say what was left out."""
-    source = plan.source
-    unused = sorted(set(range(len(source.header))) - set(used))
-    if left_out := [source.header[i] for i in unused if any(source.first_cells(i))]:
-        source.notes.notice(f"Not read as samples: {listed(left_out)}.")
-    headings = [source.written[i] for i in positions]
+def _note_columns(plan: Plan, used: list[int]) -> None:
+    """The samples were guessed, so say what was left out."""
+    source, guess = plan.source, plan.guess
+    assert guess is not None
+    unused = sorted(set(range(len(source.header)) if plan.format.hand_made else guess.candidates) - set(used))
+    if left_out := [
+        source.header[i] for i in unused if i not in source.unnamed or any(source.first_cells(i))
+    ]:
+        source.notes.notice(f"Not read as samples: {listed(left_out, 60)}.")
+    if unexplained := [source.header[i] for i in guess.unexplained if i not in used]:
+        source.notes.warn(
+            f"Left out {listed(unexplained, 12)}: the values do not behave like the samples' intensities. "
+            "If that is wrong, choose the sample columns yourself."
+        )
+    headings = [source.written[column.position] for column in plan.columns]
     if all(map(is_number, headings)) and any(len(heading) > 4 for heading in headings):
         source.notes.warn(
             f"The sample names are numbers ({listed(headings, 3)}). If that is the first row of data, "
@@ -68,19 +77,56 @@ def _note_columns(plan: Plan, positions: list[int], used: list[int]) -> None:
         )
 
 
+def _run_q_values(plan: Plan, options: Reading) -> dict[int, int]:
+    """The column of q-values of each sample that has one, by the sample's place in the plan."""
+    if plan.format.run_q_values is None or options.max_q_value == 1:
+        return {}
+    found = {c.sample: c.position for own in plan.format.run_q_values(plan.source).values() for c in own}
+    return {j: found[column.sample] for j, column in enumerate(plan.columns) if column.sample in found}
+
+
+def _with_rows(draft: Draft, rows: np.ndarray, values: np.ndarray) -> Draft:
+    """The draft with the ids, labels and flags of these rows, and other values."""
+    assert draft.kept is not None
+    labels = {name: [cells[i] for i in rows] for name, cells in draft.labels.items()}
+    return replace(
+        draft, ids=[draft.ids[i] for i in rows], labels=labels, kept=draft.kept[rows], values=values
+    )
+
+
+def _by_multiplicity(draft: Draft) -> Draft:
+    """A row for each form of a site that was ever seen. The draft has each sample's forms side by side."""
+    forms = draft.values.reshape(len(draft.ids), len(draft.samples), -1).transpose(0, 2, 1)
+    rows, numbers = np.nonzero((np.nan_to_num(forms) != 0).any(axis=2))
+    draft = _with_rows(draft, rows, forms[rows, numbers])
+    draft.ids = [f"{name}___{number + 1}" for name, number in zip(draft.ids, numbers, strict=True)]
+    draft.labels["multiplicity"] = [str(number + 1) for number in numbers]
+    draft.notes.notice(
+        "Each site has a row for its peptides with one (___1), two (___2) and more (___3) modifications."
+    )
+    return draft
+
+
 def read_wide(plan: Plan, options: Reading, progress: Progress) -> Draft:
     """Read the planned columns of every row."""
     source, screen = plan.source, Screen(plan, options)
-    positions = [column.position for column in plan.columns]
-    decimal = decimal_mark(source, positions, options)
-    site = [source.find("Amino acid"), source.find("Position")] if plan.level == "site" else []
-    texts: dict[int, list[str]] = {i: [] for i in (*plan.ids, *plan.labels.values(), *site) if i is not None}
-    blocks, keeps, rows = [], [], []
-    for batch in source.batches(sorted({*screen.positions, *texts})):
+    firsts = [column.position for column in plan.columns]
+    by_form = all(column.forms for column in plan.columns)
+    positions = [i for column in plan.columns for i in column.forms] if by_form else firsts
+    decimal, q_values = decimal_mark(source, positions, options), _run_q_values(plan, options)
+    group = source.find(*plan.rules.group)
+    texts: dict[int, list[str]] = {i: [] for i in (*plan.ids, *plan.labels.values(), group) if i is not None}
+    blocks, keeps, rows, n_failed = [], [], [], 0
+    for batch in source.batches(sorted({*screen.positions, *texts, *q_values.values()})):
         batch = screen.data_rows(batch)
         limits.check_cells(source.name, screen.n_rows, len(positions))
         keeps.append(screen.passing(batch))
-        blocks.append(batch_values(source, batch, positions, decimal))
+        block = batch_values(source, batch, positions, decimal)
+        for j, i in q_values.items():
+            failed = (screen.probabilities(batch, i) > options.max_q_value) & (block[:, j] > 0)
+            block = block if block.flags.writeable else block.copy()
+            block[failed, j], n_failed = np.nan, n_failed + int(failed.sum())
+        blocks.append(block)
         rows += batch.rows.tolist()
         for i, cells in texts.items():
             cells += batch.text(i).to_pylist()
@@ -88,32 +134,30 @@ def read_wide(plan: Plan, options: Reading, progress: Progress) -> Draft:
     dropped = screen.conclude()
     values, kept = np.concatenate(blocks), np.concatenate(keeps)
     del blocks
+    if q_values:
+        cut = options.max_q_value
+        source.notes.notice(f"Read {counted(n_failed, 'value')} with a q-value above {cut:g} as missing.")
     if plan.ids:
-        ids = join_ids([texts[i] for i in plan.ids])
+        ids = (plan.rules.join_ids or join_ids)([texts[i] for i in plan.ids])
     else:
         ids = [f"row {row}" for row in rows]
         source.notes.warn(
             "No column holds ids, so features are named by row. Choose the id column if there is one."
         )
-    if (repeats := _exact_repeats(ids, values, kept)).any():
-        dropped["exact repeat of an earlier row"] = int(repeats.sum())
-        kept &= ~repeats
-    labels = {name: texts[i] for name, i in plan.labels.items()}
-    if site and site[0] is not None and site[1] is not None:
-        labels["site"] = [
-            f"{p} {a}{n}" for p, a, n in zip(labels["protein"], texts[site[0]], texts[site[1]], strict=True)
-        ]
-    if repeats.any():
-        single = np.flatnonzero(~repeats)
-        ids, values, kept = [ids[i] for i in single], values[single], kept[single]
-        labels = {name: [cells[i] for i in single] for name, cells in labels.items()}
-    if plan.format.key == "matrix" and not options.sample_columns:
-        _note_columns(plan, positions, screen.positions)
+    repeats = np.zeros(len(ids), dtype=bool)
+    for reason, keys in (
+        ("exact repeat of an earlier row", ids),
+        ("further member of a protein group", [] if group is None else texts[group]),
+    ):
+        if (found := _repeats(keys, values, kept & ~repeats)).any():
+            dropped[reason], repeats = int(found.sum()), repeats | found
+    if plan.guess is not None and not options.sample_columns:
+        _note_columns(plan, screen.positions)
     if plan.format.sample_info:
-        factors = plan.format.sample_info(source, positions)
+        factors = plan.format.sample_info(source, firsts)
     else:
-        factors = {n: [row[i] for i in positions] for n, row in source.annotations.items() if n[:2] != "#!"}
-    return Draft(
+        factors = {n: [row[i] for i in firsts] for n, row in source.annotations.items() if n[:2] != "#!"}
+    draft = Draft(
         source.name,
         plan.format,
         plan.level,
@@ -121,12 +165,20 @@ def read_wide(plan: Plan, options: Reading, progress: Progress) -> Draft:
         id_column=source.header[plan.ids[0]] if plan.ids else "",
         ids=ids,
         samples=[column.sample for column in plan.columns],
-        sample_columns=[source.header[i] for i in positions],
+        sample_columns=[source.header[i] for i in firsts],
         values=values,
         n_rows=screen.n_rows,
         notes=source.notes,
-        labels=labels,
+        labels={name: texts[i] for name, i in plan.labels.items()},
         factors=factors,
         dropped=dropped,
         kept=kept,
     )
+    if repeats.any():
+        draft = _with_rows(draft, np.flatnonzero(~repeats), values[~repeats])
+    if plan.level == "site" and not by_form and any(heading.endswith("___2") for heading in source.written):
+        source.notes.notice(
+            "Each site is summed over its peptides with one, two and more modifications, which can hide a "
+            "shift between them. To test them apart, choose the quantity 'Intensity by multiplicity'."
+        )
+    return _by_multiplicity(draft) if by_form else draft

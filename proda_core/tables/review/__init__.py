@@ -1,1 +1,4 @@
-"""Stage 4, `Draft` → `Table`: `finish` has `scale` take logs, makes names unique, and has `checks` warn."""
+"""Stage 4, `Draft` → `Table`.
+
+`finish` has `scale` take logs and makes names unique. `checks` and `modifications` say what to look out for.
+"""

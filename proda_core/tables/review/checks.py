@@ -59,6 +59,12 @@ def check_table(intensities: pd.DataFrame, notes: Notes) -> None:
         )
     if values.shape[1] == 1:
         notes.warn("The table has only one sample, so nothing can be compared.")
+    channels = intensities.columns.str.contains(r"(?i)tmt|itraq|reporter|(?<!\d)1(?:2[7-9]|3[0-5])_?[NC]\b")
+    if channels.sum() >= 4:
+        notes.warn(
+            f"{listed(intensities.columns[channels], 3)} look like channels of a labelled experiment. The "
+            "methods here are for label-free data, where a gap means a faint signal."
+        )
     _check_gaps(values, seen, notes)
     _check_columns(values, seen, intensities.columns, notes)
     dates = intensities.index.str.fullmatch(r"\d{1,2}-(Mar|Sep|Dec|Oct)(-\d+)?|\d{4}-\d\d-\d\d(T.*)?")

@@ -11,6 +11,7 @@ from proda_core.tables.names import name_key, numbered_repeats
 from proda_core.tables.notes import Notes, counted, listed, quoted
 from proda_core.tables.options import Reading
 from proda_core.tables.review.checks import check_table
+from proda_core.tables.review.modifications import are_mostly_modified
 from proda_core.tables.review.scale import detect_scale, to_log2
 from proda_core.tables.table import Table
 
@@ -36,6 +37,13 @@ def _labels(draft: Draft, kept: np.ndarray, index: pd.Index) -> pd.DataFrame:
             labels["gene"] = labels["gene"].mask(labels["gene"] == "", genes)
         elif (genes != "").any():
             labels.insert(0, "gene", genes)
+    if {"protein", "residue", "position"} <= set(labels):
+        labels["site"] = labels["protein"] + " " + labels["residue"] + labels["position"]
+    elif "site" in labels:
+        labels["site"] = labels["site"].str.replace(r"_(?=[A-Za-z]\d+$)", " ", regex=True)
+    if {"site", "multiplicity"} <= set(labels):
+        labels["site"] += "___" + labels["multiplicity"]
+    labels = labels.drop(columns=["residue", "position", "multiplicity"], errors="ignore")
     if "protein" in labels and draft.level != "protein" and (orphans := labels["protein"] == "").any():
         # Left blank, they would be summarised together as one protein.
         labels.loc[orphans, "protein"] = index[orphans]
@@ -96,6 +104,11 @@ def finish_table(draft: Draft, options: Reading) -> Table:
         flagged = pd.DataFrame(values[~kept], pd.Index(names, dtype="str"), samples)
     labels, sample_info = _labels(draft, kept, index), _sample_info(draft, samples)
     check_table(intensities, notes)
+    if draft.level == "peptide" and are_mostly_modified(index):
+        notes.notice(
+            "Nearly all peptides are modified, as after an enrichment. Test them one by one: merged into "
+            "proteins, a change at one site would vanish."
+        )
     return Table(
         intensities=intensities,
         labels=labels,

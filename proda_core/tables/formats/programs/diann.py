@@ -1,10 +1,10 @@
-"""DIA-NN: the protein and precursor matrices, and the long report as text or parquet."""
+"""DIA-NN: the protein, precursor and site matrices, and the long report as text or parquet."""
 
-from proda_core.tables.files.source import Quantities, SampleColumn, Source, as_runs
-from proda_core.tables.formats.description import DECOY, Flag, Format, Level
-from proda_core.tables.formats.plain import holds_numbers, is_statistic
-from proda_core.tables.names import name_key, run_name
-from proda_core.tables.notes import labelled_error
+from proda_core.tables.files.numbers import is_missing
+from proda_core.tables.files.source import Source
+from proda_core.tables.formats.description import DECOY, Flag, Format, Level, QValue, first_of
+from proda_core.tables.formats.guessing.columns import columns_besides
+from proda_core.tables.formats.labelled import refuse_channels
 
 _LABELS = {"gene": ("Genes",), "description": ("First.Protein.Description", "Protein.Names")}
 _PRECURSOR_LABELS = {
@@ -12,30 +12,23 @@ _PRECURSOR_LABELS = {
     "protein": ("Protein.Group", "Protein.Ids"),
     "peptide": ("Stripped.Sequence",),
 }
-_ANNOTATION = (
+_runs = columns_besides(
     "Protein.Group Protein.Ids Protein.Names Genes First.Protein.Description N.Sequences Proteotypic "
-    "N.Proteotypic.Sequences Stripped.Sequence Modified.Sequence Precursor.Charge Precursor.Id Channel"
+    "N.Proteotypic.Sequences Stripped.Sequence Modified.Sequence Precursor.Charge Precursor.Id Channel "
+    "All.Mapped.Proteins All.Mapped.Genes Protein Gene.Names Residue Site Sequence"
 )
-_NOT_RUNS = {name_key(name) for name in _ANNOTATION.split()}
 
 
-def _runs(source: Source) -> Quantities:
-    # Paths are runs whatever they are called. Of other columns, later versions and users add more.
-    first = source.find("Protein.Group") or 0
-    columns = [
-        SampleColumn(i, heading)
-        for i, heading in enumerate(source.written)
-        if source.keys[i] not in _NOT_RUNS
-        and i not in source.unnamed
-        and not (i < first and heading in ("X", "x"))
-        and (run_name(heading) != heading or (holds_numbers(source, i) and not is_statistic(heading)))
-    ]
-    return {"Intensity": as_runs(columns)} if columns else {}
+def _library_is_unscored(source: Source) -> bool:
+    """After matching between runs, DIA-NN advises Lib.Q.Value in place of Global.Q.Value. Else it is 0."""
+    position = source.find("Lib.Q.Value")
+    cells = [] if position is None else source.first_cells(position)
+    return all(is_missing(cell) or not cell.strip("0.,") for cell in cells)
 
 
-def _refuse_channels(source: Source) -> None:
-    if (channel := source.find("Channel")) is not None and len(set(source.first_cells(channel))) > 1:
-        raise labelled_error(source.name, "it has several channels")
+def _site_ids(parts: list[list[str]]) -> list[str]:
+    """P12345_S15, as FragPipe names sites."""
+    return [f"{first}_{''.join(rest)}" if rest else first for first, *rest in zip(*parts, strict=True)]
 
 
 PROTEINS = Format(
@@ -52,7 +45,29 @@ PRECURSORS = Format(
     (Level("peptide", ("Precursor.Id",), _runs, _PRECURSOR_LABELS),),
     signature=(("Precursor.Id",), ("Protein.Group", "Protein.Ids")),
     absent=("Run", "File.Name"),
-    check=_refuse_channels,
+    check=refuse_channels,
+)
+
+SITES = Format(
+    "diann_sites",
+    "DIA-NN site matrix",
+    (
+        Level(
+            "site",
+            ("Protein + Residue + Site",),
+            _runs,
+            {
+                "gene": ("Gene.Names", "Genes"),
+                "description": ("Protein.Names",),
+                "protein": ("Protein",),
+                "residue": ("Residue",),
+                "position": ("Site",),
+            },
+            join_ids=_site_ids,
+        ),
+    ),
+    signature=(("Protein",), ("Residue",), ("Site",)),
+    absent=("Run", "File.Name"),
 )
 
 REPORT = Format(
@@ -71,8 +86,15 @@ REPORT = Format(
     ),
     signature=(("Run", "File.Name"), ("Protein.Group",)),
     unmistakable=("Precursor.Id",),
-    runs=lambda source: source.find("Run", "File.Name"),
+    runs=first_of("Run", "File.Name"),
     flags=(Flag(DECOY, ("Decoy",)),),
-    q_values=("Q.Value", "PG.Q.Value"),
-    check=_refuse_channels,
+    q_values=(
+        QValue(("Q.Value",)),
+        QValue(("PG.Q.Value",)),
+        QValue(("Global.Q.Value",), optional=True, applies=_library_is_unscored),
+        QValue(("Global.PG.Q.Value",), optional=True),
+        QValue(("Lib.Q.Value",), optional=True),
+        QValue(("Lib.PG.Q.Value",), optional=True),
+    ),
+    check=refuse_channels,
 )

@@ -2,15 +2,29 @@
 
 import re
 
-from proda_core.tables.files.source import Source
-from proda_core.tables.formats.description import CONTAMINANT, Flag, Format, Level, families
+from proda_core.tables.files.source import Quantities, Source
+from proda_core.tables.formats.description import CONTAMINANT, Flag, Format, Level, Names, families
 from proda_core.tables.notes import labelled_error, quoted
 
 _FILE = r"[\W_]+(F\d+)(?:[\W_].*)?"
-_QUANTITIES = families(
+_BY_FILE = families(
     {"Abundances (Normalized)": r"Abundances?[\W_]+Normali[sz]ed" + _FILE, "Abundance": "Abundances?" + _FILE}
 )
+_BY_NAME = families(
+    {
+        "Abundances (Normalized)": r"Abundances?[\W_]+Normali[sz]ed[\W_]+(.+)",
+        "Abundance": r"Abundances?[\W_]+(.+)",
+    },
+    skip=r"^Abundances?[\W_]+(Ratios?|Grouped|Scaled|Counts?|by[\W_]+Bio|Origin|CV)(?![^\W_])",
+)
+_ONLY_DISCOVERER: Names = ("Sum PEP Score", "# PSMs", "Number of PSMs", "Master Protein Accessions")
+_CONFIDENCE = ("Protein FDR Confidence: Combined", "Protein FDR Confidence")
 _REMEDY = "In Proteome Discoverer, show the Abundances columns (not only the grouped ones) and export again."
+
+
+def _quantities(source: Source) -> Quantities:
+    """Headed by file id, as in "Abundance: F1: Sample", or else by a name, as in "Abundance WT_1"."""
+    return _BY_FILE(source) or (_BY_NAME(source) if source.has(*_ONLY_DISCOVERER, *_CONFIDENCE) else {})
 
 
 def _after_file(heading: str) -> str:
@@ -18,16 +32,17 @@ def _after_file(heading: str) -> str:
 
 
 def _refuse_labels(source: Source) -> None:
-    for columns in _QUANTITIES(source).values():
-        for position, _ in columns:
-            if re.match(
-                r"(?i)(1[123]\d[NCD]{0,2}|Light|Medium|Heavy)\b", _after_file(source.written[position])
-            ):
+    for columns in _quantities(source).values():
+        for position, *_ in columns:
+            tail = _after_file(source.written[position])
+            if re.match(r"(?i)(1[123]\d[NCD]{0,2}|Light|Medium|Heavy)\b", tail):
                 raise labelled_error(source.name, f"it has the column {quoted(source.header[position])}")
 
 
 def _study_factors(source: Source, positions: list[int]) -> dict[str, list[str]]:
     """The factors follow the file id, unnamed. Those that are the same in all samples say nothing."""
+    if not _BY_FILE(source):
+        return {}
     tails = [_after_file(source.written[position]) for position in positions]
     separator = r"\s*,\s*" if any("," in tail for tail in tails) else r"\.\.| "
     parts = [re.split(separator, tail) for tail in tails]
@@ -40,8 +55,6 @@ def _study_factors(source: Source, positions: list[int]) -> dict[str, list[str]]
     return {f"factor_{number}": values for number, values in enumerate(factors, 1)}
 
 
-_CONFIDENCE = ("Protein FDR Confidence: Combined", "Protein FDR Confidence")
-
 PROTEINS = Format(
     "discoverer_proteins",
     "Proteome Discoverer proteins",
@@ -49,7 +62,7 @@ PROTEINS = Format(
         Level(
             "protein",
             ("Accession",),
-            _QUANTITIES,
+            _quantities,
             {"gene": ("Gene Symbol",), "description": ("Description",)},
         ),
     ),
@@ -74,13 +87,17 @@ PEPTIDES = Format(
         Level(
             "peptide",
             ("Annotated Sequence + Modifications?", "Sequence + Modifications?"),
-            _QUANTITIES,
-            {"protein": ("Master Protein Accessions",), "description": ("Master Protein Descriptions",)},
+            _quantities,
+            {
+                "protein": ("Master Protein Accessions", "Protein Accessions"),
+                "description": ("Master Protein Descriptions",),
+            },
         ),
     ),
-    signature=(("Annotated Sequence", "Sequence"), ("Master Protein Accessions",)),
+    signature=(("Annotated Sequence", "Sequence"), ("Master Protein Accessions", "Protein Accessions")),
     unmistakable=("# PSMs", "Number of PSMs"),
     flags=(Flag(CONTAMINANT, ("Contaminant",)),),
+    cautions=(Flag("identified with only medium or low confidence", ("Confidence",), "^(medium|low)$"),),
     check=_refuse_labels,
     sample_info=_study_factors,
     remedy=_REMEDY,

@@ -1,4 +1,4 @@
-"""FragPipe: combined_protein.tsv in its old and new layouts, and the combined peptide and ion tables."""
+"""FragPipe: combined_protein.tsv in its old and new layouts, and its peptide, ion and site tables."""
 
 from collections.abc import Callable
 
@@ -18,9 +18,7 @@ _OTHERS: tuple[str, ...] = ("Razor Intensity", "Unique Intensity", "Total Intens
 _OTHERS += ("MaxLFQ Razor Intensity", "MaxLFQ Unique Intensity", "MaxLFQ Total Intensity")
 PROTEIN_QUANTITIES = _suffixes("MaxLFQ Intensity", "Intensity", *_OTHERS)
 _LABELS = {"gene": ("Gene", "Gene Names"), "description": ("Description", "Protein Description")}
-_REMEDY = (
-    "Choose combined_protein.tsv or combined_peptide.tsv, from a run with MS1 quantification (IonQuant)."
-)
+_REMEDY = "FragPipe writes them to its combined tables, if MS1 quantification (IonQuant) is on."
 
 PROTEINS = Format(
     "fragpipe_proteins",
@@ -49,4 +47,21 @@ PEPTIDES = Format(
     ),
     unmistakable=("Mapped Proteins",),
     remedy=_REMEDY,
+)
+
+SITES = Format(
+    "fragpipe_sites",
+    "FragPipe modification sites",
+    (
+        Level(
+            "site",
+            ("Index",),
+            _suffixes("Intensity", "MaxLFQ Intensity"),
+            {**_LABELS, "protein": ("Protein", "Protein ID"), "peptide": ("Peptide",), "site": ("Index",)},
+        ),
+    ),
+    signature=(("Index",), ("Protein", "Protein ID"), ("Best Localization Probability", "Peptide")),
+    unmistakable=("Best Localization Probability",),
+    localization=("Best Localization Probability",),
+    remedy="Run FragPipe with MS1 quantification (IonQuant).",
 )

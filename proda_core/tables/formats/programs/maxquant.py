@@ -1,8 +1,8 @@
-"""MaxQuant: proteinGroups.txt, peptides.txt and the site tables."""
+"""MaxQuant: proteinGroups.txt, peptides.txt, evidence.txt and the site tables."""
 
 import re
 
-from proda_core.tables.files.source import Quantities, Source
+from proda_core.tables.files.source import Quantities, SampleColumn, Source, as_runs
 from proda_core.tables.formats.description import CONTAMINANT, DECOY, Flag, Format, Level, families
 from proda_core.tables.notes import labelled_error, quoted
 
@@ -28,7 +28,30 @@ def _site_quantities(source: Source) -> Quantities:
         splits = [{f"{name}{gap}{n}" for n in "123"} for name in names for gap in "_ ."]
         if parts := {name for split in splits if split <= names for name in split}:
             found[quantity] = [c for c in columns if c.sample not in parts | {"1", "2", "3"}]
+    found["Intensity by multiplicity"] = _multiplicities(source)
     return {quantity: columns for quantity, columns in found.items() if columns}
+
+
+def _multiplicities(source: Source) -> list[SampleColumn]:
+    """Each sample with its columns ___1, ___2 and ___3."""
+    forms: dict[str, dict[int, int]] = {}
+    for position, heading in enumerate(source.written):
+        if match := re.fullmatch(r"(?i)Intensity[ ._](?!_)(.+)___([123])", heading):
+            forms.setdefault(match[1].strip(), {})[int(match[2])] = position
+    numbers = range(1, min(map(len, forms.values()), default=0) + 1)
+    if not all(set(own) == set(numbers) for own in forms.values()):
+        return []
+    return as_runs(
+        [SampleColumn(own[1], name, tuple(own[n] for n in numbers)) for name, own in forms.items()]
+    )
+
+
+def _evidence_runs(source: Source) -> int | None:
+    """Each raw file is a sample, unless the files are fractions of experiments."""
+    fraction, experiment = source.find("Fraction"), source.find("Experiment")
+    if fraction is not None and experiment is not None and len(set(source.first_cells(fraction))) > 1:
+        return experiment
+    return source.find("Raw file", "Experiment")
 
 
 def _refuse_labels(source: Source) -> None:
@@ -65,10 +88,38 @@ PEPTIDES = Format(
         ),
     ),
     signature=(("Sequence",), ("Leading razor protein", "Proteins")),
-    unmistakable=("Missed cleavages", "Raw file"),
+    unmistakable=("Missed cleavages",),
     flags=FLAGS,
     check=_refuse_labels,
-    remedy="Choose peptides.txt or proteinGroups.txt. " + _REMEDY,
+    remedy=_REMEDY,
+)
+
+EVIDENCE = Format(
+    "maxquant_evidence",
+    "MaxQuant evidence",
+    (
+        Level(
+            "peptide",
+            ("Modified sequence + Charge?", "Sequence + Modifications? + Charge?"),
+            ("Intensity",),
+            {
+                **PEPTIDES.levels[0].labels,
+                "protein": ("Leading razor protein", "Leading proteins", "Proteins"),
+            },
+        ),
+    ),
+    signature=(
+        ("Sequence", "Modified sequence"),
+        ("Leading razor protein", "Leading proteins", "Proteins"),
+        ("Raw file", "Experiment"),
+        ("Charge",),
+    ),
+    unmistakable=("Raw file",),
+    runs=_evidence_runs,
+    flags=FLAGS,
+    several_values="sum",
+    check=_refuse_labels,
+    remedy="It lists spectra. Choose evidence.txt, peptides.txt or proteinGroups.txt.",
 )
 
 SITES = Format(
@@ -79,7 +130,12 @@ SITES = Format(
             "site",
             ("id", "Protein + Amino acid + Position", "Proteins + Positions within proteins"),
             _site_quantities,
-            {**_LABELS, "protein": ("Protein", "Leading proteins", "Proteins")},
+            {
+                **_LABELS,
+                "protein": ("Protein", "Leading proteins", "Proteins"),
+                "residue": ("Amino acid",),
+                "position": ("Position",),
+            },
         ),
     ),
     signature=(("Localization prob",), ("Amino acid", "Positions within proteins")),

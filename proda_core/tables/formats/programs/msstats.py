@@ -3,7 +3,7 @@
 import re
 
 from proda_core.tables.files.source import Source
-from proda_core.tables.formats.description import Flag, Format, Level
+from proda_core.tables.formats.description import Flag, Format, Level, QValue
 from proda_core.tables.notes import labelled_error
 
 
@@ -22,6 +22,9 @@ def _check(source: Source) -> None:
         raise labelled_error(source.name, "it has the columns of MSstatsTMT")
 
 
+HEAVY = Flag("heavy-labelled standard", ("IsotopeLabelType",), "^(h|heavy)$", foreign=True)
+# Skyline gives none to standards, to peaks picked by hand, or without a scoring model.
+SKYLINE_Q_VALUE = QValue(("Detection Q Value", "annotation_QValue"), optional=True)
 _PEPTIDE = ("PeptideSequence", "PeptideModifiedSequence")
 _REST = " + PrecursorCharge? + FragmentIon? + ProductCharge? + ProteinName"
 
@@ -40,8 +43,9 @@ LONG = Format(
     unmistakable=("BioReplicate",),
     runs=_runs,
     factors={"condition": ("Condition",), "bio_replicate": ("BioReplicate",), "fraction": ("Fraction",)},
-    flags=(Flag("heavy-labelled standard", ("IsotopeLabelType",), "^(h|heavy)$", foreign=True),),
+    flags=(HEAVY,),
     marked_by_all=True,
-    keep_highest=True,
+    q_values=(SKYLINE_Q_VALUE,),
+    several_values="highest",
     check=_check,
 )

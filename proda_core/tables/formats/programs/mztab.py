@@ -26,6 +26,10 @@ MZTAB = Format(
     ),
     container=lambda source: source.kind == "mztab",
     unmistakable=("PRH", "PEH"),
-    flags=(Flag(DECOY, ("decoy",)),),
+    flags=(
+        # OpenMS lists every member of a group once more.
+        Flag("details of a group's member", ("opt_global_result_type",), "^protein_details$", foreign=True),
+        Flag(DECOY, ("decoy",), "^(1|true|decoy)$"),
+    ),
     remedy="It lists identifications or group summaries only. Choose the search engine's own protein table.",
 )

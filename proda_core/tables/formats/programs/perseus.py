@@ -3,12 +3,14 @@
 from proda_core.tables.files.source import Quantities, Source
 from proda_core.tables.formats import plain
 from proda_core.tables.formats.description import Format
+from proda_core.tables.formats.guessing.columns import named_columns
 from proda_core.tables.formats.programs import maxquant
 
 
 def _main_columns(source: Source) -> Quantities:
     types = source.annotations.get("#!Type", [])
-    return plain.by_family(source, [i for i, kind in enumerate(types) if kind.upper() == "E"])
+    main = [i for i, kind in enumerate(types) if kind.upper() == "E"]
+    return plain.by_family(source, main) or ({"Intensity": named_columns(source, main)} if main else {})
 
 
 def _groupings(source: Source, positions: list[int]) -> dict[str, list[str]]:

@@ -4,7 +4,16 @@ import re
 from collections.abc import Callable
 
 from proda_core.tables.files.source import Quantities, Source
-from proda_core.tables.formats.description import DECOY, Flag, Format, Level, Names, families
+from proda_core.tables.formats.description import (
+    DECOY,
+    Flag,
+    Format,
+    Level,
+    Names,
+    QValue,
+    families,
+    first_of,
+)
 
 _PROTEIN = ("PG.ProteinGroups", "PG.ProteinAccessions", "PG.UniProtIds", "PG.ProteinNames", "PG.Genes")
 _LABELS = {"gene": ("PG.Genes",), "description": ("PG.ProteinDescriptions", "PG.ProteinNames")}
@@ -36,8 +45,20 @@ _LONG = (
         ("PEP.Quantity", "PEP.MS2Quantity", "PEP.MS1Quantity"),
         _PEPTIDE_LABELS,
     ),
+    Level(
+        "site",
+        ("PTM.CollapseKey",),
+        ("PTM.Quantity",),
+        {
+            **_LABELS,
+            "protein": ("PTM.ProteinId", *_PROTEIN),
+            "residue": ("PTM.SiteAA",),
+            "position": ("PTM.SiteLocation",),
+            "multiplicity": ("PTM.Multiplicity",),
+        },
+    ),
 )
-_REMEDY = "Export the report again with PG.ProteinGroups and PG.Quantity."
+_REMEDY = "Export the report again with PG.Quantity or FG.Quantity."
 
 
 def _per_run(names: Names) -> Callable[[Source], Quantities]:
@@ -55,7 +76,7 @@ PIVOT = Format(
     "spectronaut_pivot",
     "Spectronaut pivot report",
     _PIVOT,
-    signature=(_PROTEIN,),
+    signature=((*_PROTEIN, "PTM.ProteinId"),),
     absent=("R.FileName", "R.Label"),
     flags=(Flag(DECOY, ("EG.IsDecoy",)),),
     remedy=_REMEDY,
@@ -65,11 +86,16 @@ LONG = Format(
     "spectronaut_long",
     "Spectronaut long report",
     _LONG,
-    signature=(("R.FileName", "R.Label", "R.Raw File Name"), _PROTEIN),
+    signature=(("R.FileName", "R.Label", "R.Raw File Name"), (*_PROTEIN, "PTM.ProteinId")),
     unmistakable=_PROTEIN,
-    runs=lambda source: source.find("R.FileName", "R.Label", "R.Raw File Name"),
-    factors={"condition": ("R.Condition",), "replicate": ("R.Replicate",)},
+    runs=first_of("R.FileName", "R.Label", "R.Raw File Name"),
+    factors={"condition": ("R.Condition",), "replicate": ("R.Replicate",), "fraction": ("R.Fraction",)},
     flags=(Flag(DECOY, ("EG.IsDecoy",)), Flag("imputed by Spectronaut", ("EG.IsImputed",))),
-    q_values=("EG.Qvalue", "PG.Qvalue"),
+    q_values=(
+        QValue(("EG.Qvalue",)),
+        QValue(("PG.Qvalue",)),
+        QValue(("PG.QValue (Run-Wise)",), optional=True, loosest=0.05),
+    ),
+    localization=("PTM.SiteProbability",),
     remedy=_REMEDY,
 )
