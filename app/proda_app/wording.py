@@ -1,7 +1,7 @@
 """Sentences that the wizard and the command line share."""
 
 from proda_core import Table
-from proda_core.analysis import Hits, Option, Results
+from proda_core.analysis import Comparison, Hits, Option, Results
 from proda_core.analysis.settings import Options
 from proda_core.errors import listing
 from proda_core.tables import SampleMatch
@@ -63,6 +63,16 @@ def second_tier(hits: Hits) -> str:
         return ""
     lead = "The second tier" if hits.is_calibrated else "A part of these hits"
     return f"{lead} ({number:,}) {SECOND_TIER}"
+
+
+def question(comparison: Comparison, results: Results) -> str:
+    """What a comparison asks and, where there are subjects, on what its answer rests."""
+    subject = results.experiment.paired_by
+    scopes = {
+        "within": f" Compared within each {subject}.",
+        "between": f" Compared from one {subject} to another, each counting once.",
+    }
+    return comparison.question + scopes.get(comparison.scope, "")
 
 
 def hit_summary(hits: Hits) -> str:

@@ -1,10 +1,11 @@
 """The questions put to a fitted model, each with its words."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from proda_core.analysis.estimability import placed
 from proda_core.analysis.experiment import Experiment
 from proda_core.analysis.settings import ComparisonChoices, GroupComparison, Preset
 from proda_core.design import parse_contrast
@@ -25,6 +26,7 @@ class Comparison:
     joint: tuple[tuple[float, ...], ...] = ()  # further contrasts, tested together with `weights`
     sentence: str = ""  # the question, where "first against second" does not say it all
     directions: tuple[str, str] = ("positive", "negative")  # in words, where there is no `first`
+    scope: str = ""  # with subjects: "within" them, or "between" groups of different ones
 
     @property
     def question(self) -> str:
@@ -45,6 +47,25 @@ class Comparison:
 
 
 def list_comparisons(choices: ComparisonChoices, experiment: Experiment) -> tuple[Comparison, ...]:
+    return sort_comparisons(choices, experiment)[0]
+
+
+def sort_comparisons(
+    choices: ComparisonChoices, experiment: Experiment
+) -> tuple[tuple[Comparison, ...], list[str]]:
+    """The comparisons that can be made, and a sentence on each that cannot. Raises if none can."""
+    made, refusals = [], []
+    for comparison in _asked(choices, replace(experiment, design=experiment.complete or experiment.design)):
+        try:
+            made.append(placed(comparison, experiment))
+        except InputError as error:
+            refusals.append(str(error))
+    if not made:
+        raise InputError(" ".join(refusals[:3]))
+    return tuple(made), refusals
+
+
+def _asked(choices: ComparisonChoices, experiment: Experiment) -> tuple[Comparison, ...]:
     if not experiment.levels and (choices.by_hand or not choices.contrasts):
         raise InputError("The formula has no column of groups to compare. Add one, or give a contrast.")
     listed = [_from_expression(text, experiment) for text in choices.contrasts]

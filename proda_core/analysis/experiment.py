@@ -3,13 +3,17 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from proda_core.analysis.sample_table import merge_rows, run_table, sample_groups
-from proda_core.analysis.settings import DesignChoices, SampleSheet
+from proda_core.analysis.settings import DesignChoices, Pairing, SampleSheet
 from proda_core.design import Design, build_design
+from proda_core.design.build import build_unchecked
+from proda_core.design.checks import check_estimable
 from proda_core.design.formula import parse_formula
 from proda_core.design.guess import guess_groups, guess_reference
+from proda_core.design.subjects import independent_columns, subject_members
 from proda_core.errors import InputError, listing
 from proda_core.tables import Table, group_column
 
@@ -18,12 +22,36 @@ GUESSED_COLUMN = "condition"
 
 @dataclass(frozen=True, eq=False)
 class Experiment:
-    """The sample table with its columns typed, the design, and the column whose groups are compared."""
+    """The sample table with its columns typed, the design, and the column whose groups are compared.
+
+    Attributes
+    ----------
+    fixed : Design or None
+        Only where the subjects in `paired_by` are modelled as correlated, so that `design` lacks them: the
+        design with a coefficient for each, for the methods that need one.
+    complete : Design or None
+        Only where `empty_cells` took coefficients out of `design`: the design that still has them.
+    """
 
     samples: pd.DataFrame
     design: Design
     group_column: str
     paired_by: str | None = None
+    fixed: Design | None = None
+    complete: Design | None = None
+
+    @property
+    def members(self) -> np.ndarray:
+        """1 where a sample is a subject's, shape (n_samples, n_subjects)."""
+        return subject_members(self.samples[self.paired_by])
+
+    @property
+    def empty_cells(self) -> list[str]:
+        """The combinations of a group and a level of the second factor that have no sample, in words."""
+        if self.second_factor is None:
+            return []
+        found = set(self.design.variables[[self.group_column, self.second_factor]].itertuples(index=False))
+        return [f"{a} in {b}" for b in self.second_levels for a in self.levels if (a, b) not in found]
 
     @property
     def levels(self) -> tuple[str, ...]:
@@ -84,7 +112,7 @@ def model_columns(choices: DesignChoices) -> list[str]:
     return list(dict.fromkeys(filter(None, (*roles, *choices.adjust_for))))
 
 
-def plan_experiment(choices: DesignChoices, runs: pd.DataFrame) -> Experiment:
+def plan_experiment(choices: DesignChoices, runs: pd.DataFrame, pairing: Pairing = "fixed") -> Experiment:
     """Build the design from choices that have their defaults and the `run_table`, or say why it is unfit."""
     assert choices.samples is not None
     column, used = choices.group_column or "", model_columns(choices)
@@ -100,8 +128,6 @@ def plan_experiment(choices: DesignChoices, runs: pd.DataFrame) -> Experiment:
     for name in set(choices.samples.numeric).intersection(used) - categories:
         samples[name] = _numbers(samples[name])
     paired_by, typed = choices.paired_by if choices.paired_by in used else None, samples.copy()
-    if paired_by and paired_by != column and column in used:
-        _check_pairs(samples[paired_by], samples[column])
     if choices.second_factor and not choices.formula:
         typed[choices.second_factor] = _with_baseline(
             samples[choices.second_factor], choices.second_reference
@@ -112,8 +138,39 @@ def plan_experiment(choices: DesignChoices, runs: pd.DataFrame) -> Experiment:
         typed[column] = _with_baseline(samples[column], reference)
         shared = choices.second_factor and reference in set(samples[choices.second_factor])
         reference = None if shared else reference
-    design = build_design(choices.formula or _formula(choices), typed, reference)
-    return Experiment(samples, design, column, paired_by)
+    if choices.formula or paired_by in (None, column, choices.second_factor):
+        design = build_design(choices.formula or _formula(choices), typed, reference)
+        return Experiment(samples, design, column, paired_by)
+    return _with_subjects(choices, samples, typed, reference, pairing)
+
+
+def _with_subjects(
+    choices: DesignChoices,
+    samples: pd.DataFrame,
+    typed: pd.DataFrame,
+    reference: str | None,
+    pairing: Pairing,
+) -> Experiment:
+    column, subject = choices.group_column or "", choices.paired_by
+    fixed = build_unchecked(_formula(choices), typed, reference)
+    if samples[subject].is_unique:
+        raise InputError(
+            f"No two samples share their {subject!r}, so they are not paired. Give the samples of one "
+            "subject the same name there, or take the pairing out."
+        )
+    spanning = independent_columns(fixed.matrix)
+    if spanning.shape != fixed.matrix.shape:
+        fixed = Design(spanning)
+    elif pairing == "fixed":
+        return Experiment(samples, build_design(_formula(choices), typed, reference), column, subject)
+    formula = _formula(replace(choices, paired_by=None))
+    complete = build_unchecked(formula, typed, reference)
+    design = replace(complete, matrix=independent_columns(complete.matrix))
+    experiment = Experiment(samples, design, column, subject, fixed, complete)
+    if not 0 < len(complete.names) - len(design.names) == len(experiment.empty_cells):
+        return replace(experiment, design=build_design(formula, typed, reference), complete=None)
+    check_estimable(design, [(column, choices.second_factor or "")] * len(design.names))
+    return experiment
 
 
 def _formula(choices: DesignChoices) -> str:
@@ -129,15 +186,6 @@ def _with_baseline(cells: pd.Series, baseline: str | None) -> pd.Categorical:
         raise InputError(f"The column {cells.name!r} has no {baseline!r}, only {listing(levels)}.")
     first = baseline or guess_reference(levels)
     return pd.Categorical(cells, sorted(levels, key=lambda level: level != first))
-
-
-def _check_pairs(subjects: pd.Series, groups: pd.Series) -> None:
-    if (subjects != "").all() and groups.nunique() > 1 and groups.groupby(subjects).nunique().max() == 1:
-        raise InputError(
-            f"The design is confounded: each value of {subjects.name!r} occurs in one group of "
-            f"{groups.name!r} only, so the samples are not paired. Take the pairing out. If several runs "
-            "come from one subject, merge them as technical replicates."
-        )
 
 
 def _numbers(cells: pd.Series) -> pd.Series:

@@ -20,6 +20,7 @@ from proda_core.tables.options import Reading
 OptionValue = bool | int | float | str
 Options = Mapping[str, OptionValue]
 Summary = Literal["median_polish", "maxlfq", "none"]
+Pairing = Literal["fixed", "mixed"]
 Preset = Literal["reference", "pairs", "rest", "any", "within", "interaction", "none"]
 
 # Subjects numbered 1 to 6 are six categories. As a quantity they would silently undo the pairing.
@@ -208,6 +209,12 @@ class Settings:
     """One section for each stage, in the order in which they run.
 
     The fields' defaults never change, so that a script keeps its numbers. Start from `recommended`.
+
+    Attributes
+    ----------
+    pairing
+        How the subjects in `design.paired_by` enter the model. "mixed" lets the samples of each be
+        correlated. "fixed" gives each a coefficient of its own, in the designs where that is possible.
     """
 
     reading: Reading = field(default_factory=Reading)
@@ -216,11 +223,17 @@ class Settings:
     model: ModelChoices = field(default_factory=ModelChoices)
     comparisons: ComparisonChoices = field(default_factory=ComparisonChoices)
     thresholds: Thresholds = field(default_factory=Thresholds)
+    pairing: Pairing = "fixed"
+
+    def __post_init__(self) -> None:
+        _check_choice("kind of pairing", self.pairing, get_args(Pairing))
 
     @classmethod
     def recommended(cls, table: Table) -> Self:
         """The best choices known for a new analysis of `table`, as the wizard and `proda run` make them."""
-        return cls(normalization=Normalization("background"), thresholds=Thresholds(background=True))
+        return cls(
+            normalization=Normalization("background"), thresholds=Thresholds(background=True), pairing="mixed"
+        )
 
     def to_json(self) -> str:
         return msgspec.json.format(msgspec.json.encode(self)).decode()

@@ -206,8 +206,8 @@ _STEPS: dict[Stage, _Step] = {
         lambda s: replace(s.normalization, summary=None),
     ),
     "experiment": _Step(
-        lambda r, _: plan_experiment(r.settings.design, r.run_table),
-        lambda s: (s.design, s.normalization.left_out),
+        lambda r, _: plan_experiment(r.settings.design, r.run_table, r.settings.pairing),
+        lambda s: (s.design, s.normalization.left_out, s.pairing),
     ),
     "comparisons": _Step(
         lambda r, _: list_comparisons(r.settings.comparisons, r.experiment),

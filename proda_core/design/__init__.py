@@ -3,6 +3,7 @@
 - Before there is a design, `guess` and `name_parts` read groups and subjects from the samples' names.
   `amounts` reads the times and doses in the groups' names.
 - `build` turns a `formula`, a matrix or labels into the `Design` of `model`, which must pass the `checks`.
+- `subjects` tells what can be compared within subjects that were sampled several times.
 - A question to a design is a `hypothesis`. It is made from `contrasts`, each with two `sides`.
 """
 

@@ -61,6 +61,12 @@ def build_design(
     return built
 
 
+def build_unchecked(formula: str, samples: pd.DataFrame, reference_level: str | None = None) -> Design:
+    """The design of a formula, even if some of its coefficients depend on the others."""
+    design = _from_terms(parse_formula(formula, list(samples)), samples, reference_level)[0]
+    return replace(design, formula=formula)
+
+
 def _own_names(design: DesignSpec) -> pd.Index:
     if isinstance(design, str):
         raise InputError("A formula needs a sample table.")

@@ -59,7 +59,7 @@ class Design:
             else:
                 choices[name] = (float(self.variables[name].mean()),)
         grid = pd.DataFrame(list(itertools.product(*choices.values())), columns=list(choices))
-        rows = encode_terms(self.terms, grid, self.factors)[0].to_numpy()
+        rows = encode_terms(self.terms, grid, self.factors)[0][self.names].to_numpy()
         means = rows.reshape(len(self.factors[factor]), -1, rows.shape[1]).mean(axis=1)
         return pd.DataFrame(means, index=list(self.factors[factor]), columns=self.names)
 

@@ -4,6 +4,8 @@
 one of two models. `ratio` is our own, and the default. `classic` reproduces R. Both are built from `engine`,
 and neither knows of the other.
 
+`repeated` extends the ratio model to subjects that were sampled several times.
+
 Beside the front stand `shortcuts` that fit and test in one call, `views` of a fit for the plots, and the
 `simulation` of data.
 """

@@ -91,7 +91,7 @@ def test_pairs_and_batches_are_categories_whatever_they_are_called():
 @pytest.mark.parametrize(
     ("design", "words"),
     [
-        ({"columns": {"subject": list("aabbccdd")}, "paired_by": "subject"}, "'subject' occurs in one group"),
+        ({"columns": {"subject": list("abcdefgh")}, "paired_by": "subject"}, "No two samples share"),
         (
             {"columns": {"day": list("aaaabbbb")}, "batch": "day"},
             "'condition' and 'day' cannot be told apart",

@@ -57,6 +57,7 @@ def print_design(results: Results) -> None:
     review = review_design(results)
     console().print(f"Design: {results.experiment.design.formula}", style="bold")
     note([review.summary])
+    note(wording.question(comparison, results) for comparison in results.comparisons if comparison.scope)
     warn(review.concerns)
 
 

@@ -67,7 +67,10 @@ def run(
     samples: Annotated[Path | None, _design("A sample sheet. Default: guess from the names.")] = None,
     group_column: Annotated[str | None, _design("The sheet's column of groups.")] = None,
     reference: Annotated[str | None, _design("The group to compare the others with.")] = None,
-    paired_by: Annotated[str | None, _design("The column of subjects in a paired design.")] = None,
+    paired_by: Annotated[str | None, _design("The column of subjects that gave several samples.")] = None,
+    pairing: Annotated[
+        str, _design("mixed: a subject's samples are correlated. fixed: a coefficient for each subject.")
+    ] = "mixed",
     batch: Annotated[str | None, _design("The column of batches.")] = None,
     covariate: Annotated[list[str] | None, _design("Another column to allow for. May be repeated.")] = None,
     second_factor: Annotated[str | None, _design("A column to cross with the groups.")] = None,
@@ -145,6 +148,7 @@ def run(
             analysis.ModelChoices(method),
             analysis.ComparisonChoices(cast(Any, compare), tuple(contrast or ()), options),
             analysis.Thresholds(fdr, _number_or_name(correction), cutoff, background),
+            pairing=cast(Any, pairing),
         )
         with progress_bar() as report:
             data = analysis.load(table, settings.reading, report)

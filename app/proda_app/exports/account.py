@@ -140,6 +140,8 @@ def choices_made(results: Results) -> list[tuple[str, str, str]]:
             "Groups are in": design.group_column,
             "Reference": design.reference,
             "Paired by": results.experiment.paired_by,
+            "Subjects": results.experiment.paired_by
+            and ("correlated samples" if correlates_subjects(results) else "a coefficient for each"),
             "Technical replicates merged by": design.merge_by,
             "Comparisons": tuple(comparison.name for comparison in results.comparisons),
         },
@@ -156,6 +158,12 @@ def choices_made(results: Results) -> list[tuple[str, str, str]]:
     }
     rows = [(step, name, _words(value)) for step, made in steps.items() for name, value in made.items()]
     return [row for row in rows if row[2]]
+
+
+def correlates_subjects(results: Results) -> bool:
+    """Whether the tests come from the model of repeated measures."""
+    is_default = results.settings.model.method == "proda" and results.options["method"] == "lr"
+    return is_default and results.experiment.fixed is not None
 
 
 def versions(results: Results) -> list[tuple[str, str]]:

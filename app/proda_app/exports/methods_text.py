@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from proda_app import wording
-from proda_app.exports.account import SUMMARY_NAMES, Outcome
+from proda_app.exports.account import SUMMARY_NAMES, Outcome, correlates_subjects
 from proda_core.analysis import Results
 from proda_core.analysis.followup.enrichment import LARGEST_SET, SMALLEST_SET
 from proda_core.analysis.preparation import summary_for
@@ -92,8 +92,24 @@ def _design(results: Results) -> Iterator[str]:
         yield results.fitted.summary.replace("are paired", "were paired").replace("you edited", "we edited")
     else:
         yield f"The design was {results.experiment.design.formula}."
+        yield from _subjects(results)
     names = [comparison.name for comparison in results.comparisons]
     yield f"We tested {'for ' * bool(results.comparisons[0].joint)}{listing(names, quote=False)}."
+
+
+def _subjects(results: Results) -> Iterator[str]:
+    experiment = results.experiment
+    if experiment.fixed is None:
+        return
+    subjects = f"each {experiment.paired_by} (n = {experiment.members.shape[1]})"
+    if correlates_subjects(results):
+        yield (
+            f"The dropout model had a random intercept for {subjects}. The variances within and between "
+            "them were estimated for each feature under a joint empirical Bayes prior, with "
+            "Satterthwaite-type degrees of freedom."
+        )
+    else:
+        yield f"It also had a fixed effect for {subjects}."
 
 
 def _calling(results: Results, outcomes: Sequence[Outcome]) -> Iterator[str]:

@@ -89,7 +89,7 @@ def _summary(results: Results, outcomes: Sequence[Outcome], sheets: Sequence[str
     return pd.DataFrame(
         {
             "Sheet": sheet,
-            "Question": outcome.hits.comparison.question,
+            "Question": wording.question(outcome.hits.comparison, results),
             "Tested": outcome.hits.n_tested,
             "Hits": outcome.hits.n_hits,
             "Of which": wording.hit_summary(outcome.hits),

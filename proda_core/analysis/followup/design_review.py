@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from proda_core.analysis.comparisons import sort_comparisons
 from proda_core.analysis.sample_table import merged_names
 from proda_core.analysis.stages import Results
 from proda_core.design.name_parts import guess_injections
@@ -34,7 +35,13 @@ def review_design(results: Results) -> DesignReview:
     summary += f", merged from {n_runs:,} runs." if n_runs > len(groups) else "."
     if experiment.second_factor:
         summary += f" The groups may respond differently at each level of {experiment.second_factor!r}."
-    if experiment.paired_by:
+    scopes = {comparison.scope for comparison in results.comparisons} if results.has("comparisons") else set()
+    if "between" in scopes:
+        summary += (
+            f" They come from {experiment.members.shape[1]} values of {experiment.paired_by!r}, and the "
+            "samples of one do not count as independent."
+        )
+    elif experiment.paired_by:
         summary += f" Samples are compared within each {experiment.paired_by!r}."
     special = experiment.group_column, experiment.second_factor, experiment.paired_by
     allowed = [name for name in design.variables if name not in special]
@@ -55,6 +62,8 @@ def review_design(results: Results) -> DesignReview:
         f"{suspect.sample} {suspect.reason}" for suspect in suspects if suspect.kind in ("copy", "empty")
     ]
     concerns += [*_pairing_concerns(results), *_merging_concerns(results), *_batch_concerns(results)]
+    if results.has("comparisons") and experiment.fixed is not None:
+        concerns += sort_comparisons(results.settings.comparisons, experiment)[1]
     return DesignReview(summary, tuple(concerns))
 
 
@@ -70,6 +79,11 @@ def spelling_concerns(results: Results, columns: list[str]) -> list[str]:
 
 def _pairing_concerns(results: Results) -> list[str]:
     experiment, groups = results.experiment, results.groups
+    if experiment.fixed is not None:
+        sizes = experiment.samples[experiment.paired_by].value_counts(sort=False)
+        alone = list(sizes.index[sizes == 1])
+        words = f"There is only one sample of {listing(alone)}. It is used, but check the spelling."
+        return [words] if alone else []
     if experiment.paired_by:
         spans = groups.groupby(experiment.samples[experiment.paired_by]).nunique()
         alone = list(spans.index[spans == 1])
@@ -95,8 +109,14 @@ def likely_injections(results: Results) -> str | tuple[str, ...] | None:
     roles = [name for name in (choices.group_column, choices.second_factor) if name in rows]
     for name, cells in rows.items():
         names_a_source = _SOURCE.fullmatch(name_key(str(name))) or _SUBJECT.fullmatch(name_key(str(name)))
-        if names_a_source and name not in roles and rows[cells != ""].duplicated([*roles, name]).any():
+        if (
+            names_a_source
+            and name not in (*roles, choices.paired_by)
+            and rows[cells != ""].duplicated([*roles, name]).any()
+        ):
             return str(name)
+    if choices.paired_by in rows and rows.duplicated([*roles, choices.paired_by]).any():
+        return None  # the model allows for the runs of one subject
     return guess_injections(list(rows.index), list(groups))
 
 

@@ -5,11 +5,17 @@ from proda_core.analysis.methods.baselines import BASELINE_METHODS
 from proda_core.analysis.methods.hurdle import HURDLE
 from proda_core.analysis.methods.proda import PRODA
 from proda_core.analysis.methods.protrank import PROTRANK
+from proda_core.analysis.methods.subjects import with_fixed_subjects
 from proda_core.errors import InputError, listing
 
 __all__ = ["METHODS", "Fitted", "Method", "Option", "find_method", "resolve_options"]
 
-METHODS = {"proda": PRODA, "hurdle": HURDLE, "protrank": PROTRANK, **BASELINE_METHODS}
+METHODS = {
+    "proda": PRODA,
+    "hurdle": with_fixed_subjects(HURDLE),
+    "protrank": PROTRANK,
+    **{key: with_fixed_subjects(method) for key, method in BASELINE_METHODS.items()},
+}
 
 
 def find_method(key: str) -> Method:

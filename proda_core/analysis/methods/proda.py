@@ -1,5 +1,8 @@
 """proDA as a method of the analysis."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -8,8 +11,10 @@ import pandas as pd
 from proda_core.analysis.comparisons import Comparison
 from proda_core.analysis.experiment import Experiment
 from proda_core.analysis.methods.base import Fitted, Method, Option, contrast_of, with_shared_columns
+from proda_core.analysis.methods.subjects import in_fixed_design
 from proda_core.analysis.preparation import Prepared
 from proda_core.dropout import ProdaFit, fit_proda
+from proda_core.dropout.repeated import subject_share, with_subjects
 from proda_core.dropout.views import curve_table, gap_rates, noise_table, prior_table
 from proda_core.progress import Progress, portion
 
@@ -17,12 +22,22 @@ from proda_core.progress import Progress, portion
 _MOST_SAMPLES_FOR_DISTANCES = 300
 
 
+@dataclass(frozen=True, eq=False)
+class _Repeated:
+    """The model of repeated measures. R's test knows none, so it gets a fit of its own when asked for."""
+
+    mixed: ProdaFit
+    experiment: Experiment
+    with_fixed_subjects: Callable[[], ProdaFit]
+
+
 def _fit(prepared: Prepared, experiment: Experiment, options: dict[str, Any], progress: Progress) -> Fitted:
     values = prepared.features.intensities
+    share = 0.8 if experiment.fixed is None else 0.3
     fit = fit_proda(
-        values, experiment.design, experiment.samples, **options, progress=portion(progress, 0, 0.8)
+        values, experiment.design, experiment.samples, **options, progress=portion(progress, 0, share)
     )
-    progress(0.8, "Describing the fit")
+    progress(share, "Describing the fit")
     details = {
         "curves": curve_table(fit),
         "gap_rates": gap_rates(fit),
@@ -32,15 +47,30 @@ def _fit(prepared: Prepared, experiment: Experiment, options: dict[str, Any], pr
     if values.shape[1] <= _MOST_SAMPLES_FOR_DISTANCES:
         details["distances"] = fit.distances(method="lr").mean
     converged = details["noise"]["converged"]
-    share = "all" if converged.all() else f"{converged.sum():,} of the"
+    how_many = "all" if converged.all() else f"{converged.sum():,} of the"
     summary = (
-        f"The fit converged for {share} {len(converged):,} {prepared.features.level}s "
+        f"The fit converged for {how_many} {len(converged):,} {prepared.features.level}s "
         "that have enough measurements."
     )
-    return Fitted(fit, prepared.features, summary, fit.notices, details)
+    if experiment.fixed is None:
+        return Fitted(fit, prepared.features, summary, fit.notices, details)
+    fit = with_subjects(fit, experiment.samples[experiment.paired_by], portion(progress, 0.4, 1))
+    summary += (
+        f" Differences from one {experiment.paired_by!r} to the next make up {subject_share(fit):.0%} of a "
+        f"typical {prepared.features.level}'s scatter."
+    )
+    with_fixed = cache(partial(fit_proda, values, experiment.fixed, experiment.samples, **options))
+    return Fitted(_Repeated(fit, experiment, with_fixed), prepared.features, summary, fit.notices, details)
 
 
-def _test(fit: ProdaFit, comparison: Comparison, options: dict[str, Any], progress: Progress) -> pd.DataFrame:
+def _test(
+    fit: ProdaFit | _Repeated, comparison: Comparison, options: dict[str, Any], progress: Progress
+) -> pd.DataFrame:
+    if isinstance(fit, _Repeated) and options["method"] == "classic":
+        comparison = in_fixed_design(comparison, fit.experiment, "The classic test")
+        fit = fit.with_fixed_subjects()
+    elif isinstance(fit, _Repeated):
+        fit = fit.mixed
     tests, caveat = fit.test(contrast_of(comparison), **options, progress=progress), ""
     if options["method"] == "classic":
         unseen = (

@@ -62,7 +62,8 @@ def pairs_for(comparison: Comparison, experiment: Experiment, edited: str) -> li
     if own:
         return own
     design, paired_by = experiment.design, experiment.paired_by
-    others = [name for name in design.factors if name != experiment.group_column]
+    others = [name for name in design.factors if name not in (experiment.group_column, paired_by)]
+    others += [paired_by] if paired_by else []
     # Partners share their batch and their second factor too, where the design has such pairs.
     for columns in (others, [paired_by] if paired_by else []):
         key = experiment.samples[columns].astype(str).assign(_="").apply(lambda row: repr(tuple(row)), axis=1)

@@ -1,6 +1,7 @@
 """Every feature fitted under the ratio model, and the result columns of its test."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from scipy import special
@@ -61,25 +62,37 @@ class RatioFit:
 
     @classmethod
     def of(cls, data: Data, hyper: RatioHyperParameters, progress: Progress | None = None) -> "RatioFit":
-        basis = offset_basis(data.cells.basis)
+        return cls(data, hyper, offset_basis(data.cells.basis), [])._solved(progress)
+
+    def _solved(self, progress: Progress | None) -> Self:
+        """With the `modes` found."""
+        data, hyper, basis = self.data, self.hyper, self.basis
         tolerance = SINKING_TOLERANCE if np.isnan(hyper.location_prior_mean) else TOLERANCE
 
         def fit_block(index: int) -> Mode:
             block = data.blocks[index]
             chosen = np.flatnonzero(is_fittable(block.n_obs, block.residual, hyper))
-            likelihood = ratio_likelihood(data, hyper, index, chosen)
+            likelihood = self._likelihood(index, chosen)
             fitted, log_variance = cold_start(likelihood.base)
             start = with_offset(fitted, np.zeros(len(chosen)))
             mode = Mode.at(np.zeros((len(start), len(block.n_obs))), np.zeros(len(block.n_obs)))
             mode.put(chosen, maximise(likelihood, basis, start, log_variance, tolerance=tolerance))
             return mode
 
-        return cls(
-            data,
-            hyper,
-            basis,
-            map_blocks(fit_block, range(len(data.blocks)), progress, "Fitting every feature"),
+        return replace(
+            self, modes=map_blocks(fit_block, range(len(data.blocks)), progress, "Fitting every feature")
         )
+
+    # The model of repeated measures replaces the next three methods.
+
+    def _likelihood(self, index: int, chosen: np.ndarray) -> OffsetLikelihood:
+        return ratio_likelihood(self.data, self.hyper, index, chosen)
+
+    def _ratio_test(self, index: int, chosen: np.ndarray, restriction: Restriction) -> RatioTest:
+        return RatioTest(self._likelihood(index, chosen), self.modes[index].take(chosen), restriction)
+
+    def _compared_cells(self, restriction: Restriction) -> np.ndarray:
+        return affected_cells(restriction)
 
     def test(self, hypothesis: Hypothesis, confidence_level: float, progress: Progress | None) -> Columns:
         """The result columns, each of shape (n_features,), with NaN and a `reason` where there is no test."""
@@ -88,15 +101,13 @@ class RatioFit:
         sides = (
             np.zeros(len(cells.sizes)) if hypothesis.sides is None else np.sign(cells.total(hypothesis.sides))
         )
-        compared = sides != 0 if sides.any() else _affected_cells(restriction)
+        compared = sides != 0 if sides.any() else self._compared_cells(restriction)
 
         def test_block(index: int) -> Columns:
             block, mode = self.data.blocks[index], self.modes[index]
             n_compared = block.counts[compared].sum(axis=0)
             chosen = np.flatnonzero(mode.converged & (n_compared > 1))
-            test = RatioTest(
-                ratio_likelihood(self.data, self.hyper, index, chosen), mode.take(chosen), restriction
-            )
+            test = self._ratio_test(index, chosen, restriction)
             at = test.likelihood.derivatives(test.full.fitted, test.full.log_variance)
             if hypothesis.sides is None:
                 found = _joint_columns(test)
@@ -211,7 +222,7 @@ def is_fittable(n_obs: np.ndarray, residual: np.ndarray, hyper: RatioHyperParame
     return (n_obs > 1) & ((residual >= EXACT_FIT) | ~np.isnan(hyper.variance_prior_scale))
 
 
-def _affected_cells(restriction: Restriction) -> np.ndarray:
+def affected_cells(restriction: Restriction) -> np.ndarray:
     """The cells whose samples would enter the least-squares estimate of the tested combinations."""
     cells = restriction.cells
     matrix, weights = cells.basis.matrix, restriction.weights[:, : len(cells.spanning)]

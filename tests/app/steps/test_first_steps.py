@@ -168,7 +168,7 @@ def test_the_command_line_reaches_the_same_choices(tmp_path):
     outcome = proda_run(
         tmp_path / "table.csv", tmp_path, *options, "--min-detections", "3", "--spike-in", "P1*"
     )
-    assert "~ arm + litter" in outcome.output
+    assert "Samples are compared within each 'litter'" in outcome.output
     assert "The filter keeps" in outcome.output
     settings = Settings.from_json((tmp_path / "settings.json").read_bytes())
     assert (settings.reading.decimal, settings.normalization.spike_ins) == (",", ("P1*",))

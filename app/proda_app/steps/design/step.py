@@ -81,7 +81,7 @@ class DesignStep(Step):
         chips = {f"{name}: {wording.count(n, 'sample')}": colors[name] for name, n in sizes.items()}
         plan = [text.heading("Groups"), text.chips(chips) or "None yet.", "<br>"]
         if self.state.is_done(DESIGN):
-            questions = [comparison.question for comparison in results.comparisons]
+            questions = [wording.question(comparison, results) for comparison in results.comparisons]
             if len(questions) > _MOST_QUESTIONS:
                 questions[_MOST_QUESTIONS:] = [f"and {len(questions) - _MOST_QUESTIONS} more"]
             plan += ["<br>", text.heading("Questions to be answered"), text.bullets(questions)]
