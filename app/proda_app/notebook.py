@@ -52,7 +52,9 @@ def wizard(
     if not isinstance(data, Table):
         data = table_from_frame(data) if isinstance(data, pd.DataFrame) else read_table(data)
     sheet = None if samples is None else SampleSheet.from_frame(samples).for_samples(list(data.intensities))
-    state.results = Results(data, replace(Settings.recommended(data), design=DesignChoices(sheet)))
+    state.results = Results(
+        data, replace(Settings.recommended(data), design=DesignChoices.recommended(sheet))
+    )
     return NotebookWizard(state, height)
 
 

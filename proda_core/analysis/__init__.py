@@ -2,6 +2,7 @@
 
 `stages` turns `settings` into results: `preparation` of the values, the `experiment` from the `sample_table`,
 its `comparisons`, and the fit and tests of one of the `methods`. `hits` applies the thresholds.
+`group_names` stops at groups such as ctrl and CTRL.
 `followup` holds what is asked of finished results, and `project` saves them with their `provenance`.
 """
 

@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from proda_core.analysis.group_names import Twins, refuse_twins, twin_names
 from proda_core.analysis.sample_table import merge_rows, run_table, sample_groups
 from proda_core.analysis.settings import DesignChoices, Pairing, SampleSheet
 from proda_core.design import Design, build_design
+from proda_core.design.amounts import lowest_first
 from proda_core.design.build import build_unchecked
 from proda_core.design.checks import check_estimable
 from proda_core.design.formula import parse_formula
@@ -78,8 +80,9 @@ def with_defaults(choices: DesignChoices, table: Table, left_out: Collection[str
     levels = [
         level for level in sample_groups(choices, run_table(choices, table, left_out)).unique() if level
     ]
-    reference = choices.reference or (guess_reference(levels) if levels else None)
-    return replace(choices, reference=reference)
+    if choices.reference or not levels:
+        return replace(choices, reference=choices.reference or None)
+    return replace(choices, reference=guess_reference(levels, by_amount=choices.order_by_amount))
 
 
 def guess_samples(table: Table) -> pd.DataFrame:
@@ -112,6 +115,11 @@ def model_columns(choices: DesignChoices) -> list[str]:
     return list(dict.fromkeys(filter(None, (*roles, *choices.adjust_for))))
 
 
+def undecided_names(choices: DesignChoices, runs: pd.DataFrame) -> Twins:
+    """The names in the model's columns that may or may not be the same."""
+    return twin_names(choices, runs, [*model_columns(choices), choices.merge_by])
+
+
 def plan_experiment(choices: DesignChoices, runs: pd.DataFrame, pairing: Pairing = "fixed") -> Experiment:
     """Build the design from choices that have their defaults and the `run_table`, or say why it is unfit."""
     assert choices.samples is not None
@@ -123,19 +131,23 @@ def plan_experiment(choices: DesignChoices, runs: pd.DataFrame, pairing: Pairing
             "The sample names do not show which samples are replicates. Give each sample its group, "
             "or supply a sample sheet."
         )
+    refuse_twins(undecided_names(choices, runs), runs)
     samples = merge_rows(choices, runs, used)
     categories = {column, choices.paired_by, choices.batch, choices.second_factor}
     for name in set(choices.samples.numeric).intersection(used) - categories:
         samples[name] = _numbers(samples[name])
     paired_by, typed = choices.paired_by if choices.paired_by in used else None, samples.copy()
+    for name in used:
+        if not pd.api.types.is_numeric_dtype(samples[name]):
+            typed[name] = pd.Categorical(samples[name], _in_order(samples[name], choices))
     if choices.second_factor and not choices.formula:
         typed[choices.second_factor] = _with_baseline(
-            samples[choices.second_factor], choices.second_reference
+            samples[choices.second_factor], choices.second_reference, choices
         )
     # Each factor has a baseline of its own, though two may share a level such as "none".
     reference = choices.reference
     if not choices.formula and reference and reference in set(samples[column]):
-        typed[column] = _with_baseline(samples[column], reference)
+        typed[column] = _with_baseline(samples[column], reference, choices)
         shared = choices.second_factor and reference in set(samples[choices.second_factor])
         reference = None if shared else reference
     if choices.formula or paired_by in (None, column, choices.second_factor):
@@ -180,18 +192,28 @@ def _formula(choices: DesignChoices) -> str:
     return "~ " + " + ".join(terms)
 
 
-def _with_baseline(cells: pd.Series, baseline: str | None) -> pd.Categorical:
-    levels = sorted(cells.unique(), key=lambda level: (level.casefold(), level.swapcase()))
+def _in_order(cells: pd.Series, choices: DesignChoices) -> list[str]:
+    if choices.order_by_amount:
+        return lowest_first(cells.unique())
+    return sorted(cells.unique(), key=lambda level: (level.casefold(), level.swapcase()))
+
+
+def _with_baseline(cells: pd.Series, baseline: str | None, choices: DesignChoices) -> pd.Categorical:
+    levels = _in_order(cells, choices)
     if baseline is not None and baseline not in levels:
         raise InputError(f"The column {cells.name!r} has no {baseline!r}, only {listing(levels)}.")
-    first = baseline or guess_reference(levels)
+    first = baseline or guess_reference(levels, by_amount=choices.order_by_amount)
     return pd.Categorical(cells, sorted(levels, key=lambda level: level != first))
 
 
 def _numbers(cells: pd.Series) -> pd.Series:
     numbers = pd.to_numeric(cells, errors="coerce")
     if len(faulty := cells[numbers.isna() & (cells != "")]):
-        raise InputError(f"The column {cells.name!r} holds numbers, but not for {listing(faulty.index)}.")
+        found = listing((f"{cell!r} for {sample!r}" for sample, cell in faulty.items()), quote=False)
+        raise InputError(
+            f"The column {cells.name!r} holds numbers, but {found}. Enter a number, leave the sample out, or "
+            "make the column a category."
+        )
     return numbers
 
 

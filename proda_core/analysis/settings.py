@@ -14,8 +14,10 @@ import pandas as pd
 
 from proda_core.calibration import Correction, check_correction
 from proda_core.errors import InputError, listing
-from proda_core.tables import Table
+from proda_core.tables import Table, group_column
+from proda_core.tables.files.numbers import are_mostly_numbers, is_number
 from proda_core.tables.options import Reading
+from proda_core.tables.review.modifications import are_mostly_modified
 
 OptionValue = bool | int | float | str
 Options = Mapping[str, OptionValue]
@@ -29,6 +31,11 @@ _CATEGORY_NAME = re.compile(
     r"[\W_]?(id|no|number)?",
     re.I,
 )
+
+
+def names_categories(column: str) -> bool:
+    """Whether numbers under this heading are names, as those of batches and subjects are."""
+    return _CATEGORY_NAME.fullmatch(column) is not None
 
 
 def _check_choice(what: str, value: str, allowed: tuple[str, ...]) -> None:
@@ -88,9 +95,13 @@ class SampleSheet:
             str(name): tuple("" if pd.isna(cell) else str(cell).strip() for cell in column)
             for name, column in samples.items()
         }
-        numeric = tuple(
-            name for name in map(str, samples.select_dtypes("number")) if not _CATEGORY_NAME.fullmatch(name)
-        )
+        numbers = set(map(str, samples.select_dtypes("number")))
+        # One "unknown" among the ages must stop the analysis, and not make a category of each age.
+        for name in set(samples.select_dtypes(exclude="category")) - {group_column(samples)}:
+            cells = columns[str(name)]
+            if are_mostly_numbers(cells) and not all(map(is_number, filter(None, cells))):
+                numbers.add(str(name))
+        numeric = tuple(name for name in columns if name in numbers and not names_categories(name))
         return cls(tuple(map(str, samples.index)), columns, numeric)
 
     def to_frame(self) -> pd.DataFrame:
@@ -126,6 +137,10 @@ class DesignChoices:
         Replaces the roles above.
     merge_by
         Runs of one group that share a value here are technical replicates, and become one sample.
+    order_by_amount
+        Order times and doses by their value, 2h before 12h, and not by the alphabet.
+    check_names, distinct_names
+        Refuse names that differ only in case, spacing or the form of their letters, except those listed.
     """
 
     samples: SampleSheet | None = None
@@ -138,6 +153,14 @@ class DesignChoices:
     second_factor: str | None = None
     second_reference: str | None = None
     merge_by: str | None = None
+    order_by_amount: bool = False
+    check_names: bool = False
+    distinct_names: tuple[str, ...] = ()
+
+    @classmethod
+    def recommended(cls, samples: SampleSheet | None = None) -> Self:
+        """The choices that a new analysis starts from."""
+        return cls(samples, order_by_amount=True, check_names=True)
 
 
 @dataclass(frozen=True)
@@ -231,8 +254,12 @@ class Settings:
     @classmethod
     def recommended(cls, table: Table) -> Self:
         """The best choices known for a new analysis of `table`, as the wizard and `proda run` make them."""
+        enriched = table.level == "peptide" and are_mostly_modified(table.intensities.index)
         return cls(
-            normalization=Normalization("background"), thresholds=Thresholds(background=True), pairing="mixed"
+            normalization=Normalization("background", summary="none" if enriched else None),
+            design=DesignChoices.recommended(),
+            thresholds=Thresholds(background=True),
+            pairing="mixed",
         )
 
     def to_json(self) -> str:

@@ -1,5 +1,6 @@
 """Times and doses in the names of groups: 2h, day3, 500amol, 10nM."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -69,6 +70,7 @@ def _unit(text: str) -> tuple[str, str, float] | None:
     return ("°C", "temperature", 1.0) if text == "°C" else _metric(text)
 
 
+@functools.lru_cache(maxsize=4096)
 def _amounts_in(name: str) -> list[Amount]:
     """Every amount in a name: "10nM_2h" has two."""
     text = unicodedata.normalize("NFKC", name).strip()
@@ -110,15 +112,34 @@ def common_amounts(names: Iterable[str]) -> tuple[dict[str, float], str] | None:
     return {name: float(f"{amount.size / scale:.10g}") for name, amount in found.items()}, usual.unit
 
 
+def _series_amounts(names: Iterable[str]) -> dict[str, list[Amount]]:
+    """The amounts of each name; none at all unless the names form a series."""
+    amounts = {name: _amounts_in(name) for name in names}
+    # Beside 6A and 6B, the D of 6D is no day.
+    lettered = any(re.search(r"(?<![^\W_])\d+[A-Z]$", name) for name, found in amounts.items() if not found)
+    return {name: [] for name in amounts} if lettered or sum(map(bool, amounts.values())) < 2 else amounts
+
+
+def lowest_first(names: Iterable[str]) -> list[str]:
+    """Like `in_order_of_amount`, but from the alphabet's order, and with the names without an amount last."""
+    ordered = in_order_of_amount(sorted(names, key=_natural))
+    amounts = _series_amounts(ordered)
+    return sorted(ordered, key=lambda name: not amounts[name])
+
+
+def _natural(name: str) -> tuple[list[str | float], str]:
+    """For sorting: "dose 5" comes before "dose 10"."""
+    parts = re.split(r"(\d+(?:\.\d+)?)", name.casefold())
+    return [float(part) if i % 2 else part for i, part in enumerate(parts)], name.swapcase()
+
+
 def in_order_of_amount(names: Iterable[str]) -> list[str]:
     """The names with their times and doses ascending: ctrl, 30min, 2h, 12h.
 
     Names without an amount come first, in the given order. Series such as KO_2h and WT_2h stay apart, in
     the order in which they first appear. Fewer than two names with an amount are left as they are.
     """
-    amounts = {name: _amounts_in(name) for name in names}
-    if sum(map(bool, amounts.values())) < 2:
-        return list(amounts)
+    amounts = _series_amounts(names)
 
     def series(name: str) -> str:
         while found := _amounts_in(name):

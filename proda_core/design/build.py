@@ -1,5 +1,6 @@
 """From a formula, a matrix or labels to a checked `Design`."""
 
+import re
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import TypeAlias
@@ -12,10 +13,12 @@ from proda_core.design.checks import check_estimable
 from proda_core.design.formula import INTERCEPT, Term, encode_terms, parse_formula
 from proda_core.design.model import Design
 from proda_core.errors import InputError, listing
+from proda_core.tables.files.numbers import are_mostly_numbers, is_number
 
 DesignSpec: TypeAlias = str | Design | pd.DataFrame | pd.Series | Sequence[str] | ArrayLike
 
 _LABEL_FACTOR = "group"
+_PLACEHOLDER = re.compile(r"(?i)unk(nown)?|missing|not .+|n[./]?[adk]\.?|nan|null|tbd|[?.–—-]+|[<>≤≥~].+")
 
 
 def build_design(
@@ -51,7 +54,11 @@ def build_design(
             pd.DataFrame(index=names) if samples is None else _in_sample_order(samples, names, "sample table")
         )
         table = table.rename(columns=str)
-        built, sources = _from_terms(parse_formula(design, list(table.columns)), table, reference)
+        terms = parse_formula(design, list(table.columns))
+        for name, column in table.items():
+            if any(name in term for term in terms):
+                _refuse_placeholders(column)
+        built, sources = _from_terms(terms, table, reference)
         built = replace(built, formula=design)
     elif np.ndim(design) == 1:
         built, sources = _from_labels(pd.Series(design), names, reference)
@@ -65,6 +72,20 @@ def build_unchecked(formula: str, samples: pd.DataFrame, reference_level: str | 
     """The design of a formula, even if some of its coefficients depend on the others."""
     design = _from_terms(parse_formula(formula, list(samples)), samples, reference_level)[0]
     return replace(design, formula=formula)
+
+
+def _refuse_placeholders(column: pd.Series) -> None:
+    """One "unknown" among ages would make a group of each age."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return
+    cells = [str(cell).strip() for cell in column.dropna()]
+    words = [cell for cell in cells if cell and not is_number(cell)]
+    if words and are_mostly_numbers(cells) and all(map(_PLACEHOLDER.fullmatch, words)):
+        samples = column.index[column.map(lambda cell: str(cell).strip() in words)]
+        raise InputError(
+            f"The column {column.name!r} holds numbers, but {listing(dict.fromkeys(words))} for "
+            f"{listing(samples)}. Enter a number, leave the sample out, or make the column categorical."
+        )
 
 
 def _own_names(design: DesignSpec) -> pd.Index:

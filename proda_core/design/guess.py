@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from proda_core.design.amounts import lowest_first
 from proda_core.errors import InputError
 from proda_core.tables.names import run_name
 
@@ -275,8 +276,10 @@ def _control_score(level: str) -> float:
     return score + 0.01 / len(words) if score else 0  # "WT" before "WT_drug"
 
 
-def guess_reference(levels: Sequence[str]) -> str:
-    """The group that the others are most likely compared with: a control, or else the first by name."""
+def guess_reference(levels: Sequence[str], *, by_amount: bool = True) -> str:
+    """The group to compare with: a control, else the lowest time or dose, else the first by name."""
     if not len(levels):
         raise InputError("There are no groups to choose a reference from. Give each sample a group.")
+    if by_amount:
+        return max(lowest_first(map(str, levels)), key=_control_score)
     return min(levels, key=lambda level: (-_control_score(str(level)), str(level).casefold(), str(level)))

@@ -45,6 +45,7 @@ def test_amounts_are_brought_to_one_unit():
         ["KO_2h", "KO_12h", "WT_2h", "WT_12h"],
         ["10nM_2h", "10nM_12h", "1µM_2h"],
         ["2h", "ctrl"],
+        ["6A", "6B", "6D", "6H"],
     ],
 )
 def test_names_are_ordered_by_value(names):

@@ -15,6 +15,7 @@ from proda_core.analysis.followup.trust import (
     off_centre_advice,
 )
 from proda_core.calibration import Grade, cutoff_warning
+from proda_core.design.amounts import in_order_of_amount
 from proda_core.preprocess.suspects import find_suspects, pull_down_sign
 
 
@@ -35,9 +36,9 @@ def print_input(results: Results, *, guessed: bool) -> None:
     warn(table.warnings)
     if (groups != "").any():
         out.print("Groups, guessed from the sample names:" if guessed else "Groups:", style="bold")
-        for group, members in groups.groupby(groups, sort=False):
+        for group in in_order_of_amount(groups.unique()):
             role = " (reference)" if group == results.settings.design.reference else ""
-            out.print(f"  {group}{role}: {', '.join(members.index)}")
+            out.print(f"  {group}{role}: {', '.join(groups.index[groups == group])}")
 
 
 def print_quality(results: Results) -> None:

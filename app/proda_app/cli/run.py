@@ -11,7 +11,7 @@ from proda_app.cli.terminal import console, plain_errors, progress_bar
 
 if TYPE_CHECKING:
     from proda_core import Table
-    from proda_core.analysis import SampleSheet
+    from proda_core.analysis import Results, SampleSheet
 
 
 def _option(panel: str, help: str, *names: str) -> Any:
@@ -54,7 +54,9 @@ def run(
     drop_marked_ids: Annotated[
         bool, _read("Drop REV__ and CON__ in a plain table.", "--drop-marked-ids")
     ] = False,
-    max_q_value: Annotated[float, _read("The q-value cut of long reports; 1 turns it off.")] = 0.01,
+    max_q_value: Annotated[
+        float, _read("The cut for the q-values of identifications; 1 turns it off.")
+    ] = 0.01,
     min_localization: Annotated[float, _read("The least localisation probability of a site.")] = 0.0,
     zero_is_missing: Annotated[bool, _read("Zero is a gap in log values too.", "--zero-is-missing")] = False,
     normalization: Annotated[str | None, _prepare("background (default), median, quantile or none.")] = None,
@@ -79,6 +81,12 @@ def run(
     category: Annotated[
         list[str] | None, _design("A column whose numbers are names. May be repeated.")
     ] = None,
+    similar_names: Annotated[
+        str, _design("For names like ctrl and CTRL: stop, merge them, or keep them apart.")
+    ] = "stop",
+    order_by_amount: Annotated[
+        bool, _design("Order times and doses by value, 2h before 12h. Off: by the alphabet.")
+    ] = True,
     design: Annotated[str | None, _design("A formula, such as '~ condition + batch'.")] = None,
     compare: Annotated[str, _design("reference, pairs, rest, any, within or interaction.")] = "reference",
     contrast: Annotated[
@@ -144,6 +152,8 @@ def run(
                 second_factor=second_factor,
                 second_reference=second_reference,
                 merge_by=merge_by,
+                order_by_amount=order_by_amount,
+                check_names=True,
             ),
             analysis.ModelChoices(method),
             analysis.ComparisonChoices(cast(Any, compare), tuple(contrast or ()), options),
@@ -153,7 +163,13 @@ def run(
         with progress_bar() as report:
             data = analysis.load(table, settings.reading, report)
         rows = _sample_sheet(samples, data, leave_out or [], category or [])
-        results = analysis.Results(data, replace(settings, design=replace(settings.design, samples=rows)))
+        best = analysis.Settings.recommended(data).normalization
+        settings = replace(
+            settings,
+            normalization=replace(settings.normalization, summary=cast(Any, summary) or best.summary),
+            design=replace(settings.design, samples=rows),
+        )
+        results = _with_names_decided(analysis.Results(data, settings), similar_names)
         if design and not {paired_by, batch} <= {None, *model_columns(results.settings.design)}:
             raise InputError("With --design, the columns of --paired-by and --batch must be in the formula.")
         output.print_input(results, guessed=samples is None and data.sample_info is None)
@@ -182,6 +198,27 @@ def _refuse_settings(context: typer.Context) -> None:
             f"A project brings its own settings, so leave out {', '.join(given)}. To change them, open it in "
             "the wizard or edit its analysis.py."
         )
+
+
+def _with_names_decided(results: "Results", answer: str) -> "Results":
+    from proda_app.cli import output
+    from proda_core import InputError
+    from proda_core.analysis import group_names
+    from proda_core.analysis.experiment import undecided_names
+    from proda_core.errors import listing
+
+    if answer not in ("stop", "merge", "apart"):
+        raise InputError(f"--similar-names takes stop, merge or apart, not {answer!r}.")
+    design = results.settings.design
+    twins = undecided_names(design, results.run_table)
+    if answer == "stop":
+        group_names.refuse_twins(twins, results.run_table)
+    elif answer == "merge":
+        output.note(f"Read {listing(names[1:])} as {names[0]!r}." for _, names in twins)
+        design = group_names.with_twins_merged(design, twins)
+    else:
+        design = group_names.with_twins_apart(design, twins)
+    return results.with_settings(replace(results.settings, design=design))
 
 
 def _sample_sheet(

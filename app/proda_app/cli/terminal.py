@@ -1,5 +1,8 @@
 """Text, errors and progress on the terminal. Quick to import, so that --help stays instant."""
 
+import os
+import shlex
+import subprocess
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -25,7 +28,25 @@ def plain_errors() -> Iterator[None]:
         yield
     except (InputError, OSError) as error:
         console(stderr=True).print(f"Error: {error}", style="red")
+        if advice := _flags_for(error):
+            console(stderr=True).print(advice)
         raise typer.Exit(1) from None
+
+
+def _flags_for(error: Exception) -> str:
+    """The flags that answer an error which is a question."""
+    from proda_core.analysis.group_names import TwinNamesError
+    from proda_core.tables import UnclearColumnsError
+
+    if isinstance(error, TwinNamesError):
+        return "Give --similar-names merge, or --similar-names apart."
+    if not isinstance(error, UnclearColumnsError):
+        return ""
+    if not error.guess:
+        return "Give --sample-column NAME once for each sample."
+    words = [word for name in error.guess for word in ("--sample-column", name)]
+    flags = subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+    return f"Give --sample-column once for each sample. For the best guess:\n  {flags}"
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from proda_core.analysis import Results
 from proda_core.analysis.followup.enrichment import LARGEST_SET, SMALLEST_SET
 from proda_core.analysis.preparation import summary_for
 from proda_core.analysis.provenance import PROGRAM, versions_behind
+from proda_core.design.amounts import in_order_of_amount
 from proda_core.errors import listing
 
 _BH, _MAXLFQ, _CALIBRATION = "Benjamini and Hochberg 1995", "Cox et al. 2014", "Giai Gianetto et al. 2016"
@@ -86,6 +87,7 @@ def _preparation(results: Results, *, own_normalization: bool) -> Iterator[str]:
 
 def _design(results: Results) -> Iterator[str]:
     sizes = results.groups[results.groups != ""].value_counts(sort=False)
+    sizes = sizes[in_order_of_amount(sizes.index)]
     if len(sizes):
         yield f"The groups were {_all([f'{group} (n = {size})' for group, size in sizes.items()])}."
     if "rank" in results.tests[0]:  # ranks are taken within pairs, and no formula enters

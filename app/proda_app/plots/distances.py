@@ -9,6 +9,7 @@ from proda_app.plots.drawing.heatmap import SEQUENTIAL, heat_map
 from proda_app.plots.drawing.style import Figure
 from proda_core.analysis import Results
 from proda_core.analysis.followup.clustering import cluster, misplaced_samples, scale_to_plane
+from proda_core.design.amounts import in_order_of_amount
 from proda_core.errors import listing
 
 
@@ -55,7 +56,8 @@ def _mds_plot(distances: pd.DataFrame, groups: pd.Series) -> hv.Overlay:
     points, shares = scale_to_plane(distances.to_numpy())
     frame = pd.DataFrame({"x": points[:, 0], "y": points[:, 1], "sample": distances.index.map(str)})
     colors, layers = style.group_colors(groups), []
-    for group, members in frame.groupby(groups[distances.index].to_numpy(), sort=False):
+    for group in in_order_of_amount(groups[distances.index].unique()):
+        members = frame[groups[distances.index].to_numpy() == group]
         layer = style.dots(hv.Points(members, ["x", "y"], "sample", label=group), colors[group], size=11)
         layers.append(style.hover(layer, ("Sample", "@sample")))
     labels = (f"Dimension {k + 1} ({share:.0%} of the spread)" for k, share in enumerate(shares))

@@ -11,6 +11,7 @@ from proda_app.plots.drawing import style
 from proda_app.plots.drawing.style import Figure
 from proda_core import dropout_probability
 from proda_core.analysis import Results
+from proda_core.design.amounts import in_order_of_amount
 from proda_core.errors import listing
 
 _MOST_CURVES = 100
@@ -41,7 +42,8 @@ def _dropout_curves(curves: pd.DataFrame, gap_rates: pd.DataFrame, groups: pd.Se
     curves = curves.iloc[:: -(-len(curves) // _MOST_CURVES) or 1]
     span = pd.concat([gap_rates["intensity"], curves["position"]])
     x, colors, layers = np.linspace(span.min() - 2, span.max() + 1, 80), style.group_colors(groups), []
-    for group, members in curves.groupby(groups[curves.index], sort=False):
+    for group in in_order_of_amount(groups[curves.index].unique()):
+        members = curves[groups[curves.index] == group]
         paths = [
             {
                 "x": x,

@@ -13,6 +13,7 @@ from proda_app.plots.drawing.style import Figure
 from proda_app.plots.volcano import display_names
 from proda_core.analysis import Hits, Results
 from proda_core.design import contrast_sides
+from proda_core.design.amounts import in_order_of_amount
 from proda_core.preprocess.peptides import protein_of_peptides
 
 
@@ -47,7 +48,7 @@ def feature_plot(values: pd.Series, groups: pd.Series, sides: np.ndarray, row: p
     if the other was never seen.
     """
     groups, colors = groups[values.index], style.group_colors(groups)
-    levels = list(dict.fromkeys(groups))
+    levels = in_order_of_amount(dict.fromkeys(groups))
     within, size = groups.groupby(groups).cumcount(), groups.map(groups.value_counts())
     x = groups.map(levels.index).astype(float) + (within - (size - 1) / 2) * np.minimum(0.13, 0.6 / size)
     frame = pd.DataFrame({"x": x, "y": values, "sample": values.index.map(str), "shade": groups.map(colors)})
@@ -110,7 +111,7 @@ def peptide_plot(results: Results, protein: str) -> hv.Overlay:
     proteins = protein_of_peptides(results.table).reindex(values.index)
     groups = results.groups[values.columns]
     values = values[proteins == protein][
-        groups.groupby(groups, sort=False).ngroup().sort_values(kind="stable").index
+        groups.map(in_order_of_amount(groups.unique()).index).sort_values(kind="stable").index
     ]
     if values.notna().any(axis=None):
         values = values.loc[values.mean(axis=1).dropna().sort_values(ascending=False).index]

@@ -8,6 +8,7 @@ from proda_app.plots.drawing.heatmap import heat_map
 from proda_app.plots.drawing.style import Figure
 from proda_app.plots.normalisation import normalisation_figures
 from proda_core.analysis import Results
+from proda_core.design.amounts import in_order_of_amount
 from proda_core.preprocess import quality
 
 
@@ -118,7 +119,8 @@ def _correlation(correlation: pd.DataFrame, groups: pd.Series) -> Figure:
 
 
 def _variation(values: pd.DataFrame, groups: pd.Series, noun: str) -> Figure:
-    variation = {group: 100 * cvs for group, cvs in quality.variation_by_group(values, groups).items()}
+    by_group = quality.variation_by_group(values, groups)
+    variation = {group: 100 * by_group[group] for group in in_order_of_amount(by_group)}
     typical = pd.Series({group: np.median(cvs) for group, cvs in variation.items()}, dtype=float)
     verdict = "It takes two samples in a group to measure variation."
     if len(typical):

@@ -9,7 +9,7 @@ from proda_app.workbench import edits
 from proda_core import InputError, Table
 from proda_core.analysis import Reading, Results, Settings, load
 from proda_core.progress import Progress
-from proda_core.tables import Inspection, inspect_file
+from proda_core.tables import Inspection, UnclearColumnsError, inspect_file
 
 _COLUMNS = ("quantity", "id_column", "sample_columns", "run_column", "protein_column", "scale")
 # What a choice makes meaningless. Sample columns of one quantity would otherwise be read as another's.
@@ -26,13 +26,17 @@ _RESETS = {
 
 @dataclass(frozen=True, eq=False)
 class Attempt:
-    """`problem` is "" if the file was read. `all_samples` are those it has when none are chosen, if known."""
+    """`problem` is "" if the file was read. `all_samples` are those it has when none are chosen, if known.
+
+    `question` is there if the problem is that the visitor has to say which columns are samples.
+    """
 
     path: Path
     reading: Reading
     inspection: Inspection
     problem: str = ""
     all_samples: tuple[str, ...] = ()
+    question: UnclearColumnsError | None = None
 
     def reading_with(self, choices: Mapping[str, Any]) -> Reading:
         stale = {name for choice in choices for name in _RESETS.get(choice, ())}
@@ -45,16 +49,18 @@ class Attempt:
 def try_reading(
     path: Path, reading: Reading, progress: Progress, last: Attempt | None
 ) -> tuple[Attempt, Table | None]:
-    table, problem = None, ""
+    table, problem, question = None, "", None
     try:
         table = load(path, reading, progress)
+    except UnclearColumnsError as error:
+        problem, question = error.reason, error.with_traceback(None)
     except InputError as error:
         problem = str(error)
     samples = table.sample_columns if table else ()
     if reading.sample_columns and last and last.path == path:
         samples = last.all_samples
     inspection = inspect_file(path, sheet=reading.sheet, encoding=reading.encoding)
-    return Attempt(path, reading, inspection, problem, samples), table
+    return Attempt(path, reading, inspection, problem, samples, question), table
 
 
 def carried_over(old: Results | None, table: Table, reading: Reading, *, same_file: bool) -> Settings | None:
@@ -67,10 +73,13 @@ def carried_over(old: Results | None, table: Table, reading: Reading, *, same_fi
     settings = old.settings
     assert settings.design.samples is not None
     left_out = tuple(name for name in settings.normalization.left_out if name in names)
+    summary, advised = settings.normalization.summary, Settings.recommended(table).normalization.summary
+    if advised != Settings.recommended(old.table).normalization.summary:
+        summary = advised  # modified peptides have taken the place of plain ones, or the other way round
     settings = replace(
         settings,
         reading=reading,
-        normalization=replace(settings.normalization, left_out=left_out),
+        normalization=replace(settings.normalization, left_out=left_out, summary=summary),
         design=replace(settings.design, samples=settings.design.samples.for_samples(names)),
     )
     return edits.with_valid_references(settings, table)

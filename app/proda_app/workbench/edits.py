@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import pandas as pd
-
 from proda_core import InputError, Table
-from proda_core.analysis import DesignChoices, Results, SampleSheet, Settings
-from proda_core.analysis.experiment import with_defaults
+from proda_core.analysis import DesignChoices, Results, Settings
+from proda_core.analysis.experiment import undecided_names, with_defaults
+from proda_core.analysis.group_names import with_twins_apart, with_twins_merged
 from proda_core.analysis.sample_table import run_table
+from proda_core.analysis.settings import names_categories
+from proda_core.tables.files.numbers import are_mostly_numbers, is_number
 
 NEW_COLUMN_NAMES = {
     "group_column": "group",
@@ -47,16 +48,23 @@ def with_cell(results: Results, row: int, column: str, value: str) -> Settings:
     cells = list(design.samples.columns[column])
     was_blank, cells[row] = not cells[row], value
     sheet = design.samples.with_column(column, cells)
-    numbers = pd.to_numeric(sheet.to_frame()[column], errors="coerce")
-    if was_blank and numbers.notna().all():
+    filled = sheet.columns[column]
+    numeric = all(map(is_number, filled)) or (are_mostly_numbers(filled) and column != design.group_column)
+    if was_blank and all(filled) and numeric and not names_categories(column):
         # A column that has just been filled in is typed as it would be in a loaded sheet.
-        typed = SampleSheet.from_frame(numbers.to_frame()).numeric
-        sheet = replace(sheet, numeric=tuple(dict.fromkeys((*sheet.numeric, *typed))))
+        sheet = replace(sheet, numeric=tuple(dict.fromkeys((*sheet.numeric, column))))
     # A reference that the visitor chose stays while it exists. A guessed one is guessed again.
     guess = with_defaults(replace(design, reference=None), results.table, settings.normalization.left_out)
     reference = None if design.reference == guess.reference else design.reference
     changed = _with_design(settings, samples=sheet, reference=reference)
     return with_valid_references(changed, results.table)
+
+
+def with_twins_decided(results: Results, *, same: bool) -> Settings:
+    """The answer to whether names such as ctrl and CTRL are one group. It covers the first set of them."""
+    settings = results.settings
+    twins = undecided_names(settings.design, results.run_table)[:1]
+    return replace(settings, design=(with_twins_merged if same else with_twins_apart)(settings.design, twins))
 
 
 def with_new_column(settings: Settings, name: str, cells: Sequence[str] | None) -> Settings:

@@ -107,7 +107,8 @@ class Files:
             sheet = SampleSheet.from_frame(match.samples).for_samples(list(table.intensities))
             state.sheet_match = match
             comparisons = ComparisonChoices(options=settings.comparisons.options)
-            await state.apply(replace(settings, design=DesignChoices(sheet), comparisons=comparisons))
+            design = DesignChoices.recommended(sheet)
+            await state.apply(replace(settings, design=design, comparisons=comparisons))
 
     async def open_pvalues(self, path: Path) -> None:
         state = self._state

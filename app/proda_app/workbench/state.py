@@ -171,6 +171,12 @@ class Workbench(Worker):
         with self.reporting():
             await self.apply(edits.with_cell(self.results, row, column, value))
 
+    async def decide_names(self, *, same: bool) -> None:
+        """Say whether names that differ only in case or spacing are one group."""
+        assert self.results is not None
+        with self.reporting():
+            await self.apply(edits.with_twins_decided(self.results, same=same))
+
     async def add_column(self, name: str, cells: Sequence[str] | None = None) -> None:
         assert self.results is not None
         with self.reporting():

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from proda_core.analysis.comparisons import sort_comparisons
+from proda_core.analysis.group_names import twin_names
 from proda_core.analysis.sample_table import merged_names
 from proda_core.analysis.stages import Results
 from proda_core.design.name_parts import guess_injections
@@ -68,12 +69,17 @@ def review_design(results: Results) -> DesignReview:
 
 
 def spelling_concerns(results: Results, columns: list[str]) -> list[str]:
-    rows = results.run_table
+    rows, choices = results.run_table, results.settings.design
+    settled = {
+        *choices.distinct_names,
+        *(name for _, names in twin_names(choices, rows, columns) for name in names),  # an error of its own
+    }
     return [
         f"In {column!r}, {listing(names)} look like one name, spelt in different ways."
         for column in columns
         if column in rows
         for names in similar_spellings(filter(None, rows[column]))
+        if not set(names) <= settled
     ]
 
 

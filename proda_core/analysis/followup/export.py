@@ -8,6 +8,7 @@ import pandas as pd
 from proda_core.analysis.hits import Hits
 from proda_core.analysis.stages import Results
 from proda_core.atomic import write_whole
+from proda_core.design.amounts import in_order_of_amount
 
 SEEN_IN = "seen_in_"
 # Signs and digits alone, such as ProtRank's "+-" or a gene "-", can call no function and name no cell.
@@ -24,7 +25,12 @@ def detections(results: Results) -> pd.DataFrame:
     seen = results.fitted.features.intensities.notna()
     groups = results.groups[seen.columns]
     return pd.DataFrame(
-        {group: seen.loc[:, groups == group].sum(axis=1) for group in groups.unique() if group}, seen.index
+        {
+            group: seen.loc[:, groups == group].sum(axis=1)
+            for group in in_order_of_amount(groups.unique())
+            if group
+        },
+        seen.index,
     )
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from proda_core.analysis.stages import Results
+from proda_core.design.amounts import in_order_of_amount
 from proda_core.errors import InputError
 from proda_core.numerics.detections import detection_columns, observed_means
 
@@ -20,7 +21,7 @@ def fold_changes(results: Results) -> pd.DataFrame:
     The fold change is NaN where a side has no value; the counts of detections then tell which side.
     """
     groups, reference = results.groups, results.settings.design.reference
-    levels = [level for level in groups.unique() if level not in ("", reference)]
+    levels = [level for level in in_order_of_amount(groups.unique()) if level not in ("", reference)]
     if not levels or not (groups == reference).any():
         raise InputError("Fold changes need a reference and another group. Give each sample its group.")
     features = results.advance("normalized").prepared.features

@@ -49,6 +49,13 @@ def is_number(cell: str) -> bool:
     return _NUMBER_LIKE.fullmatch(cell) is not None
 
 
+def are_mostly_numbers(cells: Iterable[str]) -> bool:
+    """Whether a column of text is meant for numbers: half its filled cells or more hold one, and vary."""
+    filled = [cell for cell in cells if cell]
+    numbers = list(filter(is_number, filled))
+    return len(set(numbers)) > 1 and len(numbers) >= len(filled) / 2
+
+
 def is_numeric(cells: pa.Array) -> bool:
     """Whether the file itself stores these cells as numbers."""
     return bool(pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type))

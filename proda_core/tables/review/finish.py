@@ -106,8 +106,8 @@ def finish_table(draft: Draft, options: Reading) -> Table:
     check_table(intensities, notes)
     if draft.level == "peptide" and are_mostly_modified(index):
         notes.notice(
-            "Nearly all peptides are modified, as after an enrichment. Test them one by one: merged into "
-            "proteins, a change at one site would vanish."
+            "Nearly all peptides are modified, as after an enrichment, so a new analysis tests them one by "
+            "one. Merged into proteins, a change at one site would vanish."
         )
     return Table(
         intensities=intensities,

@@ -12,6 +12,7 @@ _MODIFIED = re.compile(
     r"|\((ph|gl|ac|me)\)|\[(pho|gg|ac)\]|unimod:(?!(4|7|35|259|267|737|2016)\b))"
     rf"|[A-Za-z-](\[\+?|\(\+|\+)(?!({_ROUTINE_MASSES})\b)\d\d"  # S[79.9663], S[+80], S(+79.97), S+79.9663
     r"|^(?=[a-zA-Z]+(_\d+)?$)(?=.*[A-Z]{3}).*p[STY]"  # AlphaPept's pS
+    r"|^(?=[A-Zmcstyk]*[A-Z]{3})[A-Zmc]*[styk][A-Zmcstyk]*(_|$)|[STYK][*#@^]"  # AAsPK, AAS*PK
 )
 
 

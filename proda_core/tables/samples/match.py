@@ -1,6 +1,7 @@
 """Laying a sample sheet against the samples of a table."""
 
 import re
+import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from proda_core.errors import InputError
-from proda_core.tables.files.numbers import find_decimal, is_number, to_numbers
+from proda_core.tables.files.numbers import are_mostly_numbers, find_decimal, is_number, to_numbers
 from proda_core.tables.files.opening import file_errors, open_sources
 from proda_core.tables.names import name_key
 from proda_core.tables.notes import Notes, counted, listed, quoted
@@ -70,7 +71,8 @@ def group_column(samples: pd.DataFrame) -> str | None:
     filled = [column for column, number in n_levels.items() if number]
     named = [c for pattern in _GROUP_NAMES for c in filled if re.fullmatch(pattern, name_key(str(c)))]
     others = [c for c in filled if not _NOT_GROUPS.fullmatch(name_key(str(c)))]
-    numeric = [c for c in others if all(is_number(str(value)) for value in samples[c].dropna())]
+    texts = {c: [str(value) for value in samples[c].dropna()] for c in others}
+    numeric = [c for c in others if all(map(is_number, texts[c])) or are_mostly_numbers(texts[c])]
     candidates = [c for c in named if 1 < n_levels[c] < len(samples)]
     candidates += [c for c in named if n_levels[c] > 1]
     candidates += [c for c in others if c not in numeric and 1 < n_levels[c] < len(samples)]
@@ -130,15 +132,19 @@ def _collapse(name: str, rows: pd.DataFrame, group: str | None, notes: Notes) ->
 
 
 def _typed(values: pd.Series) -> pd.Series:
-    """Numbers if every cell is one, else the text as it is."""
-    if not all(map(is_number, values.dropna())):
+    """Numbers if every cell is one, else text. Numbers among a few words are respelt with a decimal point."""
+    texts = [unicodedata.normalize("NFKC", cell) for cell in values.fillna("")]
+    words = pd.Series([bool(text) and not is_number(text) for text in texts], values.index, dtype=bool)
+    if words.any() and not are_mostly_numbers(texts):
         return values
-    cells = pa.array(values.fillna("").tolist(), pa.string())
+    cells = pa.array([text if is_number(text) else "" for text in texts], pa.string())
     try:
         numbers = to_numbers(cells, find_decimal([cells], "", "", Notes()), str)
     except InputError:
         return values
     column = pd.Series(numbers, values.index)
+    if words.any():
+        return values.mask(values.str.contains(",") & column.notna(), column.map("{:.15g}".format))
     return column.astype("int64") if ((column.abs() < 2**53) & (column == column.round())).all() else column
 
 
@@ -152,15 +158,11 @@ def _check(samples: pd.DataFrame, group: str | None, notes: Notes) -> None:
             column == group or values.nunique() < min(len(values), 200)
         ):
             for names in similar_spellings(values.dropna()):
-                notes.warn(
-                    f"In {quoted(column)}, {listed(names)} count as different groups. Is that a typing slip?"
-                )
+                notes.warn(f"In {quoted(column)}, {listed(names)} are nearly alike. Is that a typing slip?")
         if column != group and pd.api.types.is_string_dtype(values):
             words = [value for value in values.dropna() if not (is_number(value) and value.isascii())]
             if 0 < len(words) <= values.count() / 4:
-                notes.warn(
-                    f"{quoted(column)} is read as categories, not numbers, because of {listed(words)}."
-                )
+                notes.warn(f"{quoted(column)} holds numbers, but also {listed(dict.fromkeys(words))}.")
         if name_key(str(column)) == "sourcename" and values.dropna().duplicated().any():
             notes.warn(
                 f"The {len(values)} runs come from {counted(values.nunique(), 'biological sample')} (see "
@@ -225,7 +227,7 @@ def match_samples(
 def read_samples(
     path: str | Path, table: Table, *, sheet: str | None = None, encoding: str | None = None
 ) -> pd.DataFrame:
-    """Read a sample sheet: plain, FragPipe's annotation, MaxQuant's design or SDRF.
+    """Read a sample sheet: plain, FragPipe's annotation or manifest, MaxQuant's design or SDRF.
 
     Names match despite folders, extensions, spacing and case. Rows for other samples are ignored.
 

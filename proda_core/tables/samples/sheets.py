@@ -1,4 +1,4 @@
-"""The kinds of sample sheet: plain, FragPipe's annotation, MaxQuant's design and SDRF."""
+"""The kinds of sample sheet: plain, FragPipe's annotation and manifest, MaxQuant's design and SDRF."""
 
 import re
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import pandas as pd
 from proda_core.errors import InputError
 from proda_core.tables import limits
 from proda_core.tables.files.source import Source
-from proda_core.tables.names import name_key
+from proda_core.tables.names import LABELS, name_key, run_name
 from proda_core.tables.notes import Notes
 
 _MAX_SHEET_CELLS = 2_000_000
@@ -73,9 +73,9 @@ def _distinguishing(values: pd.Series) -> pd.Series:
 
 def _sdrf(source: Source, cells: pd.DataFrame) -> Sheet:
     for column in _named(cells, "comment[label]"):
-        if cells[column].str.contains("tmt|itraq|silac", case=False).any():
+        if any(map(LABELS.search, cells[column])):
             _refuse_labels(source, "see comment[label]")
-    cells = cells.mask(cells.map(str.casefold).isin(["not available", "not applicable"]), "")
+    cells = cells.mask(cells.map(str.casefold).isin(["not available", "not applicable", "anonymized"]), "")
     factors = [column for column in cells if name_key(column).startswith("factorvalue")]
     names = _named(cells, "comment[data file]", "assay name", "source name")
     telling = [*_named(cells, "source name", "comment[technical replicate]", "comment[fraction identifier]")]
@@ -90,11 +90,34 @@ def _sdrf(source: Source, cells: pd.DataFrame) -> Sheet:
     return Sheet("SDRF", cells, names, bookkeeping, source.notes)
 
 
+def _is_manifest(source: Source) -> bool:
+    """FragPipe's manifest has no header. Each row is a file, an experiment, a replicate and a data type."""
+    if not 3 <= len(source.written) <= 4:
+        return False
+    file, _, replicate, *kind = source.written
+    typed = bool(kind) and re.fullmatch(r"(?i)(GPF-)?D[DI]A(\+|-Quant|-Lib)?", kind[0]) is not None
+    return run_name(file) != file and (typed or (not kind and replicate.isdecimal()))
+
+
+def _manifest(source: Source, cells: pd.DataFrame) -> Sheet:
+    """FragPipe names a sample `experiment_replicate`, but its DIA workflows name it by the file."""
+    below = cells.reindex(columns=source.header[:3], fill_value="").to_numpy().tolist()
+    rows = pd.DataFrame([source.written[:3], *below], columns=["file", "condition", "replicate"], dtype="str")
+    rows.insert(0, "sample", (rows["condition"] + "_" + rows["replicate"]).str.strip("_"))
+    if (rows["replicate"] == "").all():  # then each experiment is a sample, such as ctrl_1
+        stems = rows["condition"].str.replace(r"(?i)[_ -](rep|r)?\d+$", "", regex=True)
+        if 1 < stems.nunique() <= rows["condition"].nunique() / 2:
+            rows["condition"] = stems
+    return Sheet("FragPipe manifest", rows, ["sample", "file"], ["sample", "file"], source.notes)
+
+
 def read_sheet(source: Source) -> Sheet:
     """Read a sheet and tell its kind from the header."""
     cells, notes = _cells(source), source.notes
     if cells.empty:
         raise InputError(f"{source.name} has no rows below its header. It needs one for each sample.")
+    if _is_manifest(source):
+        return _manifest(source, cells)
     if source.has("source name") and source.has("comment[data file]", "assay name"):
         return _sdrf(source, cells)
     if _named(cells, "plex") and _named(cells, "channel"):

@@ -60,12 +60,28 @@ def match_names(samples: Sequence[str], written: Iterable[str]) -> dict[str, str
     return matched
 
 
+def _form_free(name: str) -> str:
+    """Without case, spacing, invisible characters and full-width forms."""
+    text = "".join(c for c in unicodedata.normalize("NFKC", name) if unicodedata.category(c) != "Cf")
+    text = re.sub("[‐-―−]", "-", text.strip().casefold().replace("μ", "u"))
+    # A sign at either end, or a mark between digits, is meant: Dox+ and Dox-, 1.5 and 15.
+    text = re.sub(r"(?<=\w)[\s_.-]+(?=[^\W\d])|(?<=[^\W\d])[\s_.-]+(?=\w)", "", text)
+    return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(text.split()))
+
+
+def same_but_for_form(levels: Iterable[str]) -> list[tuple[str, ...]]:
+    """Sets of names that differ only in case, spacing or the form of their letters."""
+    alike: dict[str, list[str]] = {}
+    for level in dict.fromkeys(levels):
+        alike.setdefault(_form_free(level), []).append(level)
+    return [tuple(names) for names in alike.values() if len(names) > 1]
+
+
 def similar_spellings(levels: Iterable[str]) -> list[tuple[str, ...]]:
     """Sets of names that are probably one group: they differ in case, spacing or by a typing slip."""
     alike: dict[str, list[str]] = {}
     for level in dict.fromkeys(map(str, levels)):
-        # A sign at either end, or a mark between digits, is meant: Dox+ and Dox-, 1.5 and 15.
-        plain = re.sub(r"(?<=\w)[\s_.-]+(?=[^\W\d])|(?<=[^\W\d])[\s_.-]+(?=\w)", "", level.strip().casefold())
+        plain = _form_free(level)
         plain = next((other for other in alike if _is_slip(plain, other)), plain)
         alike.setdefault(plain, []).append(level)
     return [tuple(names) for names in alike.values() if len(names) > 1]

@@ -50,7 +50,7 @@ def test_what_does_not_match_is_listed_on_both_sides(write, ours, theirs):
 
 def test_a_word_among_numbers_is_pointed_out(write):
     match = match_samples(write("sample|group|age\na|x|31\nb|x|4o\nc|y|52\nd|y|60"), table_of(*"abcd"))
-    assert match.warnings == ("'age' is read as categories, not numbers, because of '4o'.",)
+    assert match.warnings == ("'age' holds numbers, but also '4o'.",)
 
 
 def test_a_sheet_without_a_header(write):
@@ -123,3 +123,16 @@ def test_similar_spellings(write):
 )
 def test_group_column(columns, expected):
     assert group_column(pd.DataFrame({name: list(values) for name, values in columns.items()})) == expected
+
+
+@pytest.mark.parametrize("names", [["ctrl_1", "ctrl_2", "heat_1", "heat_2"], ["w0", "w1", "w2", "w3"]])
+@pytest.mark.parametrize("row", ["{}|{}|DDA", "{}_{}||DIA", "{}|{}"])
+def test_fragpipes_manifest_is_a_sample_sheet(write, names, row):
+    runs = [("ctrl", 1), ("ctrl", 2), ("heat", 1), ("heat", 2)]
+    text = "\n".join(f"E:\\raw\\w{i}.raw|{row.format(*run)}" for i, run in enumerate(runs))
+    table = table_from_frame(pd.DataFrame(20.0, index=["P1"], columns=names))
+    match = match_samples(write(text, "files.fp-manifest"), table)
+    assert match.format_name == "FragPipe manifest"
+    assert match.samples[match.group_column].to_dict() == dict(
+        zip(names, ["ctrl", "ctrl", "heat", "heat"], strict=True)
+    )

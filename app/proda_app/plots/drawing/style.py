@@ -9,6 +9,8 @@ import holoviews as hv
 import holoviews.plotting.bokeh  # each registers its backend
 import holoviews.plotting.mpl
 
+from proda_core.design.amounts import in_order_of_amount
+
 hv.Store.set_current_backend("bokeh")
 # HoloViews numbers each set of options one above the highest so far: two threads could take the same number.
 _OPTIONS_LOCK = threading.RLock()
@@ -21,8 +23,10 @@ INK, GREY, PALE = "#1f2933", "#9aa5b1", "#e4e8ec"
 
 
 def group_colors(groups: Iterable[str]) -> dict[str, str]:
-    """One colour for each group, in order of first appearance. Samples without a group are grey."""
-    return dict(zip(dict.fromkeys(filter(None, groups)), cycle(PALETTE), strict=False)) | {"": GREY}
+    """One colour for each group, in order of appearance, or of time and dose. No group is grey."""
+    return dict(
+        zip(in_order_of_amount(dict.fromkeys(filter(None, groups))), cycle(PALETTE), strict=False)
+    ) | {"": GREY}
 
 
 def shortened(name: str, longest: int) -> str:

@@ -9,6 +9,7 @@ import panel_material_ui as mui
 from proda_app.page import text, widgets
 from proda_app.workbench.state import Workbench
 from proda_core.analysis import GroupComparison, Results, to_tsv
+from proda_core.design.amounts import in_order_of_amount
 
 _ROLES = {"merge_by": "merges", "paired_by": "pairs", "group_column": "groups"}
 
@@ -80,7 +81,7 @@ def comparison_builder(state: Workbench) -> pn.Column:
     """Menus for one more comparison, and those that were added."""
     results = state.results
     assert results is not None
-    levels = [level for level in results.run_groups.unique() if level]
+    levels = in_order_of_amount(filter(None, results.run_groups.unique()))
     first = widgets.multi_select("These groups", levels, [])
     second = widgets.multi_select("against these", levels, [], help="Several groups are averaged.")
     scopes = results.experiment.second_levels if results.has("experiment") else ()

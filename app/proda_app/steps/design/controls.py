@@ -6,6 +6,7 @@ from typing import Any
 from proda_app.page import widgets
 from proda_app.workbench.state import Workbench
 from proda_core.analysis import Results
+from proda_core.design.amounts import in_order_of_amount
 from proda_core.design.guess import guess_reference
 from proda_core.design.name_parts import name_parts
 from proda_core.errors import listing
@@ -49,7 +50,8 @@ class DesignControls:
     def _comparing(self) -> list[Any]:
         state, results = self._state, self._results
         design, preset = results.settings.design, results.settings.comparisons.preset
-        levels = {level: level for level in (*results.run_groups, design.reference) if level}
+        groups = dict.fromkeys(filter(None, (*results.run_groups, design.reference)))
+        levels = {level: level for level in in_order_of_amount(groups)}
         crossed = results.experiment.second_factor if results.has("experiment") else design.second_factor
         hidden = () if crossed else ("within", "interaction")
         return [
@@ -98,16 +100,15 @@ class DesignControls:
 
     def _second_reference(self) -> list[Any]:
         design = self._results.settings.design
-        levels = [
-            level for level in dict.fromkeys(self._results.run_table.get(design.second_factor, ())) if level
-        ]
+        levels = in_order_of_amount(filter(None, self._results.run_table.get(design.second_factor, ())))
+        guess = guess_reference(levels, by_amount=design.order_by_amount) if levels else ""
         if not levels:
             return []
         return [
             self._controls.select(
                 "Reference of the second factor",
                 {level: level for level in levels},
-                design.second_reference if design.second_reference in levels else guess_reference(levels),
+                design.second_reference if design.second_reference in levels else guess,
                 lambda level: self._state.change("design", second_reference=level),
             )
         ]

@@ -15,8 +15,10 @@ from proda_app.steps.design.controls import DesignControls
 from proda_app.workbench.state import DESIGN
 from proda_core import InputError
 from proda_core.analysis import to_tsv
+from proda_core.analysis.experiment import undecided_names
 from proda_core.analysis.followup.design_review import likely_injections, review_design, spelling_concerns
 from proda_core.analysis.followup.fold_changes import fold_changes, lacks_replicates
+from proda_core.design.amounts import in_order_of_amount
 from proda_core.errors import listing
 
 _MOST_QUESTIONS = 45
@@ -45,7 +47,8 @@ class DesignStep(Step):
         self._editor.refresh()
         self._check.object = verdict = self._verdict()
         self._check.visible = bool(verdict)
-        widgets.fill(self._offers, *self._unmatched(), *self._injections(), *self._without_replicates())
+        offers = *self._unmatched(), *self._twins(), *self._injections(), *self._without_replicates()
+        widgets.fill(self._offers, *offers)
         self._offers.visible = bool(len(self._offers))
         self._plan.object = self._plan_in_words()
         self._pager.offer(
@@ -77,7 +80,7 @@ class DesignStep(Step):
     def _plan_in_words(self) -> str:
         results, match = self.results, self.state.sheet_match
         sizes = results.groups[results.groups != ""].value_counts(sort=False)
-        colors = group_colors(results.groups)
+        sizes, colors = sizes[in_order_of_amount(sizes.index)], group_colors(results.groups)
         chips = {f"{name}: {wording.count(n, 'sample')}": colors[name] for name, n in sizes.items()}
         plan = [text.heading("Groups"), text.chips(chips) or "None yet.", "<br>"]
         if self.state.is_done(DESIGN):
@@ -107,6 +110,22 @@ class DesignStep(Step):
         left_out = [*self.results.settings.normalization.left_out, *missing]
         button = widgets.small_button("Leave them out", lambda: self.state.leave_out(left_out))
         return [widgets.notice("warning", words, button, lead="Some names do not match.")]
+
+    def _twins(self) -> list[Any]:
+        try:
+            twins = undecided_names(self.results.settings.design, self.results.run_table)
+        except InputError:  # of the formula, and shown already
+            return []
+        if not twins:
+            return []
+        names = twins[0][1]
+
+        def make() -> pn.Row:
+            same = widgets.small_button("Yes, merge them", lambda: self.state.decide_names(same=True))
+            apart = widgets.small_button("No, keep them apart", lambda: self.state.decide_names(same=False))
+            return widgets.notice("info", f"Do {listing(names)} mean the same?", same, apart)
+
+        return [self._kept.keep("twins", names, None, make)]
 
     def _injections(self) -> list[Any]:
         results = self.results

@@ -67,6 +67,7 @@ class _Menus:
         self._quantities = offer.quantities if offer else {}
         self._level = table.level if table else self._reading.level or next(iter(self._quantities), "protein")
         self._is_long = offer is not None and offer.layout == "long"
+        self._has_q_values = offer is not None and offer.has_q_values
         self._header = {name: name for name in attempt.inspection.header[:_MOST_COLUMNS] if name}
         self.by_hand = self._format in ("matrix", "long")
 
@@ -124,13 +125,13 @@ class _Menus:
         offered = self._attempt.all_samples
         if not self._is_long and (not offered or (self.by_hand and set(offered) <= set(self._header))):
             offered = tuple(self._header)
-        if not offered:
+        if not offered or self._attempt.question:
             return []
         chosen = [name for name in self._reading.sample_columns or () if name in offered]
 
         def make() -> pn.Column:
             # Applied by a button, since each reading of a large file takes a while.
-            names = widgets.multi_select("Read only these samples", offered, chosen, help="Empty reads all.")
+            names = widgets.multi_select("Read only these samples", offered, chosen, help="Empty finds them.")
             apply = widgets.small_button(
                 "Read these samples",
                 lambda: self._state.files.reread(sample_columns=tuple(names.value or ()) or None),
@@ -151,7 +152,7 @@ class _Menus:
             )
         ]
         limit = {"start": 0.0, "end": 1.0}
-        if self._is_long or reading.max_q_value != 0.01:
+        if self._has_q_values or reading.max_q_value != 0.01:
             menus.append(
                 controls.number(
                     "Highest q-value",

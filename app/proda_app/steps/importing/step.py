@@ -10,6 +10,7 @@ from proda_app.assets_folder import EXAMPLE
 from proda_app.page import text, widgets
 from proda_app.plots.volcano import display_names
 from proda_app.steps.base import Step
+from proda_app.steps.importing.column_question import column_question
 from proda_app.steps.importing.file_browser import FileBrowser
 from proda_app.steps.importing.reading_controls import reading_controls
 from proda_app.steps.importing.recovery import recovery_offers
@@ -96,10 +97,14 @@ class ImportStep(Step):
             "Use the menus on the left to say how to read it. For a table of your own, choose the format "
             f"“{FORMAT_NAMES['matrix']}” or “{FORMAT_NAMES['long']}”, and then its columns."
         )
+        if attempt.question:
+            words = "If it is the wrong table, choose another file on the left."
         top = widgets.card(
             text.pane(text.heading(f"The top of {attempt.inspection.source}"), text.hint(words)),
             widgets.table(pd.DataFrame(rows, columns=list(titles)), titles, sortable=False),
         )
+        if attempt.question:
+            return [*parts, widgets.side_by_side(column_question(self.state, attempt.question), top)]
         return [*parts, top]
 
     def _example_button(self, **look: Any) -> Any:
