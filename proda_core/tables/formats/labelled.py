@@ -8,7 +8,9 @@ from proda_core.tables.notes import labelled_error, quoted
 
 def refuse_labelled(source: Source) -> None:
     """Refuse TMT-Integrator's tables, FragPipe's light and heavy ones, and Sage's tmt.tsv."""
-    if source.has("ReferenceIntensity") and source.has("Index", "NumberPSM", "MaxPepProb"):
+    if sum(map(source.has, ("ReferenceIntensity", "Index", "NumberPSM", "MaxPepProb"))) > 1 and source.has(
+        "ReferenceIntensity", "MaxPepProb"
+    ):
         raise labelled_error(source.name, "it is a table of TMT-Integrator")
     if source.has("tmt_1") and source.has("scannr", "ion_injection_time"):
         raise labelled_error(source.name, "it has TMT channels")

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from proda_core.tables.files.numbers import is_missing, is_number
 from proda_core.tables.files.source import Quantities, SampleColumn, Source
-from proda_core.tables.formats.description import Format, Level
+from proda_core.tables.formats.description import Format, Level, QValue
 from proda_core.tables.formats.guessing.columns import Guess, guess_samples, holds_numbers
 from proda_core.tables.formats.guessing.headings import ColumnName, is_statistic
 from proda_core.tables.formats.guessing.runs import find_run_column, find_value_columns
@@ -14,7 +14,7 @@ from proda_core.tables.formats.programs import fragpipe, maxquant, spectronaut
 PROTEIN = (
     *("Protein IDs", "Majority protein IDs", "Protein.Group", "PG.ProteinGroups", "PG.ProteinAccessions"),
     *("Leading razor protein", "Protein", "Proteins", "Protein ID", "Accession", "Protein accession"),
-    *("UniProt", "UniProt ID", "ProteinName"),
+    *("UniProt", "UniProt ID", "ProteinName", "Master Protein Accessions"),
 )
 _GENE = ("Gene names", "Gene name", "Gene", "Genes", "Gene symbol", "Symbol", "PG.Genes")
 _DESCRIPTION = (
@@ -32,7 +32,7 @@ _PEPTIDE: tuple[str, ...] = (
     "Peptide sequence",
     "Peptide",
 )
-_PEPTIDE += ("Peptide modified sequence", "Full sequence", "FullPeptideName")
+_PEPTIDE += ("Peptide modified sequence", "Full sequence", "FullPeptideName", "Annotated Sequence")
 _ANY_ID = ("id", "name", "feature", "feature id", "identifier", "Entrez", "Entrez ID", "Gene ID")
 SAMPLE = ("sample", "sample name", "sample id", "run", "raw file", "file name", "file", "samples")
 _VALUE = (
@@ -45,6 +45,7 @@ _VALUE = (
     "LogIntensities",
     "value",
     "area",
+    "quantification",
 )
 LABELS = {"gene": _GENE, "description": _DESCRIPTION}
 _PEPTIDE_LABELS = {**LABELS, "protein": ("Leading razor protein", *PROTEIN), "proteins": ("Proteins",)}
@@ -211,6 +212,7 @@ LONG = Format(
     runs=_any_run_column,
     factors={"condition": ("condition", "group"), "batch": ("batch",)},
     flags=maxquant.FLAGS,
+    q_values=(QValue(("m_score",), optional=True),),  # OpenSWATH's name for the q-value
     hand_made=True,
     linear=False,
     remedy="Choose the columns that hold the id, the sample and the value.",

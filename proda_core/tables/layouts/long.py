@@ -8,6 +8,7 @@ from proda_core.errors import InputError
 from proda_core.progress import Progress
 from proda_core.tables import limits
 from proda_core.tables.files.source import Batch
+from proda_core.tables.formats.guessing.runs import REPLICATE
 from proda_core.tables.formats.plan import Plan
 from proda_core.tables.layouts.draft import Draft, join_ids
 from proda_core.tables.layouts.screening import Screen
@@ -113,11 +114,13 @@ def read_long(plan: Plan, run: int, options: Reading, progress: Progress) -> Dra
         _GrowingMatrix(summing=plan.format.several_values == "sum"),
     )
     labels: dict[str, list[str]] = {name: [] for name in plan.labels}
+    # In a plain table, replicates may be numbered from 1 in each condition.
+    numbered = plan.format.hand_made and "condition" in factors and run == source.find(*REPLICATE)
     n_clashes = 0
     for batch in source.batches(sorted({*screen.positions, *factors.values()})):
         batch = screen.data_rows(batch)
         run_codes = runs.encode(batch)[0]  # before filtering, so that a run that fails throughout is seen
-        if options.sample_columns:
+        if options.sample_columns and not numbered:
             wanted = _wanted(batch, run, options)
             screen.dropped["in a sample that was left out"] += int((~wanted).sum())
             batch, run_codes = batch.where(wanted), run_codes[wanted]
@@ -139,6 +142,8 @@ def read_long(plan: Plan, run: int, options: Reading, progress: Progress) -> Dra
         n_clashes += int(clashes.sum())
         progress(batch.share, "Reading the report")
     names, *factor_values = runs.columns() or [[]]
+    if numbered and len(set(names)) < len(names):
+        names = [f"{condition}_{name}" for condition, name in zip(factor_values[0], names, strict=True)]
     chosen = _chosen_runs(source.name, names, options)
     dropped = screen.conclude()
     if plan.format.several_values == "sum":

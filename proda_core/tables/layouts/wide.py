@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
+from proda_core.errors import InputError
 from proda_core.progress import Progress
 from proda_core.tables import limits
 from proda_core.tables.files.numbers import find_decimal, is_number, is_numeric, to_numbers
@@ -152,6 +153,12 @@ def read_wide(plan: Plan, options: Reading, progress: Progress) -> Draft:
         if (found := _repeats(keys, values, kept & ~repeats)).any():
             dropped[reason], repeats = int(found.sum()), repeats | found
     if plan.guess is not None and not options.sample_columns:
+        if len(positions) == 1 and len(set(ids)) <= (~repeats).sum() / 2:
+            raise InputError(
+                f"{source.name} seems to be a long table: it has one column of values, and its ids repeat. "
+                "Choose the format 'long', and the column that names the samples. Its columns are "
+                f"{listed(source.header, 12)}."
+            )
         _note_columns(plan, screen.positions)
     if plan.format.sample_info:
         factors = plan.format.sample_info(source, firsts)

@@ -11,6 +11,9 @@ _DECORATION = re.compile(
     r"|[ ._]((MaxLFQ|Razor)[ ._])?Intensity$|\.PG\.Quantity$",
     re.I,
 )
+_QUANTITY_WORDS = re.compile(
+    r"(?<![^\W_])(normali[sz]ed|log2|(max)?lfq|ibaq|top3|intensity|abundances?|area|quantity)(?![^\W_])", re.I
+)
 
 
 def _bare(name: str) -> str:
@@ -36,6 +39,7 @@ _SPELLINGS: tuple[Callable[[str], str], ...] = (
     _words,
     _compact,
     lambda name: _compact(re.split(r"[\\/]", name)[-1]),
+    lambda name: _compact(_QUANTITY_WORDS.sub("", name).strip(" _.:")),
 )
 
 

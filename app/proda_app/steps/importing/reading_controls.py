@@ -131,7 +131,9 @@ class _Menus:
 
         def make() -> pn.Column:
             # Applied by a button, since each reading of a large file takes a while.
-            names = widgets.multi_select("Read only these samples", offered, chosen, help="Empty finds them.")
+            names = widgets.multi_select(
+                "Read only these samples", offered, chosen, help="If empty, all that are found."
+            )
             apply = widgets.small_button(
                 "Read these samples",
                 lambda: self._state.files.reread(sample_columns=tuple(names.value or ()) or None),

@@ -102,6 +102,17 @@ def _families(names: list[ColumnName]) -> list[list[int]]:
     return [one for one in sets if any(one is not other and parallel(one, other) for other in sets)]
 
 
+def _named_as_second_family(headings: list[str]) -> set[int]:
+    """The MS2 columns beside the same runs' MS1 columns, and the ".y" that a join puts beside each ".x"."""
+    for first, second in (r"(?<![^\W_])(ms)1(?![^\W_])", r"\g<1>2"), (r"([._])x$", r"\g<1>y"):
+        names = [heading.casefold() for heading in headings]
+        twins = {re.sub(first, second, name) for name in names if re.search(first, name)}
+        found = {j for j, name in enumerate(names) if name in twins}
+        if len(found) > max(2, len(headings) / 3):
+            return found
+    return set()
+
+
 class _Judge:
     """Weighs the name and the values of each column. Columns are numbered as in `positions`."""
 
@@ -124,8 +135,12 @@ class _Judge:
         self._alike = self.likeness.alike
         self._core = [int(j) for j in np.flatnonzero(self._alike & (weights > 0) & (values.n_seen > 0))]
         self._means = values.means_of_others(self._core)
+        self._means |= self._group_summaries()
         self._core = [j for j in self._core if j not in self._means]
         self._copies = values.rescaled_copies(self._core)
+        measured = np.flatnonzero((weights >= 1) & ~self.likeness.other_kind & (values.n_seen > 0))
+        self._second = set(values.second_family([int(j) for j in measured if j not in self._means]))
+        self._second |= _named_as_second_family(self.headings)
         core = [names[j] for j in self._core]
         self._series = Counter(name.series for name in core)
         self._shapes = {name.shape for name in core} - {""}
@@ -140,10 +155,26 @@ class _Judge:
         self._has_stems = any(name.stem for name in core)
         self._first = {heading: j for j, heading in reversed(list(enumerate(self.headings)))}
 
+    def _group_summaries(self) -> set[int]:
+        """Columns such as "ctrl" beside "ctrl_1" to "ctrl_3", if their values bear that out."""
+        by_series: dict[str, list[int]] = {}
+        for j in self._core:
+            by_series.setdefault(self.names[j].series, []).append(j)
+        return {
+            j
+            for own in by_series.values()
+            if 2 < len(own) <= 100
+            for j in own
+            if not self.names[j].shape or j == own[-1]
+            if self.values.summarises(j, [k for k in own if k != j])
+        }
+
     def verdict(self, j: int) -> _Verdict:
         name = self.names[j]
         if j in self._family_of:
             return self._of_other_family(j)
+        if j in self._second:
+            return _Verdict.HARDLY
         if name.is_file and (self._alike[j] or not (name.doubtful or name.quantity) or not self.families):
             return _Verdict.SAMPLE
         is_total = name.sure_quantity and not name.stem and self._has_stems
@@ -228,9 +259,12 @@ def _doubt_of_all(source: Source, judge: _Judge, chosen: list[int]) -> str:
     if chosen and (not judge.values.can_judge or all(judge.names[j].is_file for j in chosen)):
         return ""
     intense = bool(chosen) and judge.values.like_intensities[chosen].mean() >= 0.5
-    if any(map(is_test_result, source.written)) and (len(chosen) < 3 or not intense):
+    few = len(chosen) < 3 or (len(chosen) < 6 and not judge.has_replicates(chosen))  # perhaps groups' means
+    if any(map(is_test_result, source.written)) and (few or not intense):
         return "it seems to hold the results of a test, which cannot be tested again"
     if not chosen or (not intense and all(judge.names[j].doubtful for j in chosen)):
+        return "no column looks like intensities"
+    if len(chosen) < len(judge.names) and judge.values.like_probabilities[chosen].all():
         return "no column looks like intensities"
     if len(chosen) < len(judge.names) and (len(chosen) == 1 or not (intense or judge.has_replicates(chosen))):
         return "its columns of numbers have little in common"

@@ -13,6 +13,7 @@ _RUN_HEADINGS = (
     *("run id", "ms run", "ms run file", "raw file name", "raw name", "spectrum file", "source file"),
     *("data file", "replicate name", "injection", "assay"),
 )
+REPLICATE = ("replicate", "rep", "BioReplicate", "biological replicate")
 _MOST_TEXT_COLUMNS = 100
 
 
@@ -31,6 +32,11 @@ def find_run_column(source: Source, feature: int | None) -> int | None:
     for i in texts:
         if len(names := set(source.first_cells(i))) <= n_rows / 2 and all(run_name(n) != n for n in names):
             return i
+    if feature is None and texts:
+        feature = max(texts, key=lambda i: len(set(source.first_cells(i))))
+        texts.remove(feature)
+    replicate = source.find(*REPLICATE)
+    texts += [] if replicate is None or replicate in (feature, *texts) else [replicate]
     if feature is None or not texts:
         return None
     # Whatever it is called: the ids repeat, and this column tells the repeats apart.
@@ -40,7 +46,7 @@ def find_run_column(source: Source, feature: int | None) -> int | None:
     for i, cells in zip(texts, others, strict=True):
         if len(set(cells)) <= len(ids) / 3 and len(set(zip(ids, cells, strict=True))) >= 0.95 * len(ids):
             return i
-    return None
+    return replicate if source.has("condition", "group") else None  # the two name a run together
 
 
 def find_value_columns(source: Source, candidates: list[int]) -> list[int]:

@@ -85,6 +85,7 @@ class ColumnValues:
         self._negative = (values < 0).sum(axis=0) / np.maximum(self.n_seen, 1)
         self._count = self._whole & (middle < 200)
         self._fraction = (lowest >= 0) & (highest <= 1)
+        self.like_probabilities = self._fraction & (middle > 0.05)
         steps = np.diff(np.sort(values, axis=0), axis=0)
         self._counter = self._whole & ((steps == 1).sum(axis=0) > 0.7 * self.n_seen)
         # Gaps that were filled with one constant would pass for a narrow spread.
@@ -162,6 +163,40 @@ class ColumnValues:
         # A grand mean may show only once the group means are gone.
         return {columns[j] for j in found} | (self.means_of_others(rest) if found else set())
 
+    def summarises(self, column: int, others: list[int]) -> bool:
+        """Whether a column is the median or mean of the others' values, however it treats their gaps."""
+        rows = self.values[:, [column, *others]]
+        rows = rows[~np.isnan(rows).any(axis=1)]
+        if len(rows) < FEWEST_VALUES:
+            return False
+        own, rest = rows[:, 0], rows[:, 1:]
+        tolerance = 0.02 * np.ptp(rest, axis=1)
+        summaries = np.median(rest, axis=1), rest.mean(axis=1), rest.sum(axis=1)
+        return any(np.mean(np.abs(own - summary) < tolerance) > 0.8 for summary in summaries)
+
+    def second_family(self, columns: list[int]) -> list[int]:
+        """The half of `columns` that repeats the other half's measurements: rescaled, or with gaps filled.
+
+        The halves are tried one after the other, and in turns. Unchanged copies are warned of elsewhere.
+        """
+        half = len(columns) // 2
+        if half < 2 or len(columns) % 2:
+            return []
+        for first, second in (columns[:half], columns[half:]), (columns[::2], columns[1::2]):
+            one, other = self._logs(first), self._logs(second)
+            enough = (~np.isnan(one + other)).sum(axis=1) > 1
+            if enough.sum() < FEWEST_VALUES or np.array_equal(one, other, equal_nan=True):
+                continue
+            if _scatter((one - other)[enough]) < 0.03 * _scatter(one[enough]):
+                return second
+        return []
+
+    def _logs(self, columns: list[int]) -> np.ndarray:
+        """On the log2 scale, whichever these columns have."""
+        values = self.values[:, columns]
+        is_linear = np.median(self.spread[columns]) > 0.6 or self.linear[columns].any()
+        return np.log2(np.abs(values)) if is_linear else values
+
     def rescaled_copies(self, columns: list[int]) -> set[int]:
         """The later of each pair, if most columns are there twice, as before and after normalisation."""
         if (rows := self._complete(columns)) is None:
@@ -172,6 +207,14 @@ class ColumnValues:
         pairs = {(int(pair[0]), int(pair[1])) for pair in twins if len(pair) == 2}
         shifted = any(abs((rows[:, a] - rows[:, b]).mean()) > 0.005 for a, b in pairs)
         return {columns[b] for _, b in pairs} if shifted and len(pairs) >= max(2, len(columns) / 3) else set()
+
+
+def _scatter(values: np.ndarray) -> float:
+    """The typical size of what is left when the means of rows and columns are taken off."""
+    for _ in range(4):
+        values = values - _mean(values.T)[:, None]
+        values = values - _mean(values)
+    return float(np.nanmedian(np.abs(values)))
 
 
 def _equal_mixtures(rows: np.ndarray) -> list[int]:

@@ -8,7 +8,11 @@ from proda_core.tables.notes import labelled_error, quoted
 
 _FILE = r"[\W_]+(F\d+)(?:[\W_].*)?"
 _BY_FILE = families(
-    {"Abundances (Normalized)": r"Abundances?[\W_]+Normali[sz]ed" + _FILE, "Abundance": "Abundances?" + _FILE}
+    {
+        "Abundances (Normalized)": r"Abundances?[\W_]+Normali[sz]ed" + _FILE,
+        "Abundance": "Abundances?" + _FILE,
+        "Area": "Area" + _FILE,
+    }
 )
 _BY_NAME = families(
     {

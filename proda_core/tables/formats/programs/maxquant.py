@@ -13,7 +13,12 @@ FLAGS = (
 )
 # `___2` splits a site by multiplicity, and `iBAQ peptides` is a count.
 QUANTITIES = families(
-    {"LFQ intensity": "LFQ intensity (.+)", "Intensity": "Intensity (.+)", "iBAQ": "iBAQ (.+)"},
+    {
+        "LFQ intensity": "LFQ intensity (.+)",
+        "Intensity": "Intensity (.+)",
+        "iBAQ": "iBAQ (.+)",
+        "Top3": "Top3 (.+)",
+    },
     skip=r"___\d$|^iBAQ peptides$",
 )
 _LABELS = {"gene": ("Gene names",), "description": ("Protein names", "Fasta headers")}
@@ -55,6 +60,10 @@ def _evidence_runs(source: Source) -> int | None:
 
 
 def _refuse_labels(source: Source) -> None:
+    # Samples may be called L and H, but then no sample is called "L something".
+    by_sample = any(re.match(r"(?i)Intensity[ ._]L[ ._].", heading) for heading in source.written)
+    if source.has("Intensity L") and source.has("Intensity H") and (by_sample or source.has("Raw file")):
+        raise labelled_error(source.name, "it has light and heavy intensities")
     for heading, name in zip(source.header, source.keys, strict=True):
         if re.match("reporterintensity|ratio(hl|ml|hm)", name):
             raise labelled_error(source.name, f"it has the column {quoted(heading)}")

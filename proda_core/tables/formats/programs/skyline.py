@@ -24,7 +24,8 @@ _PEPTIDE: Names = (
     "Peptide",
 )
 _RUN = ("File Name", "Replicate Name", "Replicate")
-_PER_PRECURSOR = ("Total Area", "Total Area Fragment", "Total Area MS1")
+_AREAS = ("Total Area", "Total Area Fragment", "Total Area MS1")
+_PER_PRECURSOR = (*(f"light {name}" for name in _AREAS), *_AREAS)  # "light" if pivoted by isotope label
 _ONLY_SKYLINE: Names = ("Peptide Modified Sequence", "Fragment Ion", "Isotope Label Type", "Product Mz")
 _LABELS = {"gene": ("Protein Gene",), "description": ("Protein Description",)}
 

@@ -18,7 +18,7 @@ from proda_core.tables.formats.description import (
 _PROTEIN = ("PG.ProteinGroups", "PG.ProteinAccessions", "PG.UniProtIds", "PG.ProteinNames", "PG.Genes")
 _LABELS = {"gene": ("PG.Genes",), "description": ("PG.ProteinDescriptions", "PG.ProteinNames")}
 _PEPTIDE_LABELS = {**_LABELS, "protein": _PROTEIN, "peptide": ("PEP.StrippedSequence", "EG.StrippedSequence")}
-_PER_PROTEIN = ("PG.Quantity", "PG.MS2Quantity", "PG.MS1Quantity")
+_PER_PROTEIN = ("PG.Quantity", "PG.MS2Quantity", "PG.MS1Quantity", "PG.Log2Quantity")
 _LONG = (
     Level("protein", _PROTEIN, _PER_PROTEIN, _LABELS),
     Level(
@@ -43,6 +43,15 @@ _LONG = (
         "peptide",
         ("PEP.GroupingKey", "PEP.StrippedSequence"),
         ("PEP.Quantity", "PEP.MS2Quantity", "PEP.MS1Quantity"),
+        _PEPTIDE_LABELS,
+    ),
+    Level(
+        "peptide",
+        tuple(
+            f"{precursor} + F.FrgIon + F.Charge? + F.FrgLossType?"
+            for precursor in ("EG.PrecursorId", "EG.ModifiedSequence + FG.Charge?")
+        ),
+        ("F.NormalizedPeakArea", "F.PeakArea"),
         _PEPTIDE_LABELS,
     ),
     Level(
@@ -79,6 +88,7 @@ PIVOT = Format(
     signature=((*_PROTEIN, "PTM.ProteinId"),),
     absent=("R.FileName", "R.Label"),
     flags=(Flag(DECOY, ("EG.IsDecoy",)),),
+    q_values=(QValue(("PG.Qvalue",), optional=True),),
     remedy=_REMEDY,
 )
 
