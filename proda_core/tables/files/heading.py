@@ -12,7 +12,7 @@ _FIRST_HEADINGS = re.compile(
     r"(sample|protein|gene|run|file|raw|source)(name|id|file|group)?s?|name|id|accession"
 )
 _GROUP_ROWS = ("group", "groups", "condition", "conditions", "label", "class", "treatment", "batch")
-_UNTITLED = re.compile(r"|X(\.\d+)?|Unnamed: \d+|\.\.\.\d+")  # a blank, also after R or pandas
+_UNTITLED = re.compile(r"|X(\.\d+)?|Unnamed: \d+|\.\.\.\d+", re.I)  # a blank, also after R or pandas
 _PERSEUS_TAG = re.compile(r"#!\{(.*?)\}(.*)", re.S)
 
 

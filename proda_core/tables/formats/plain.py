@@ -28,6 +28,7 @@ _PEPTIDE: tuple[str, ...] = (
     "Precursor.Id",
     "EG.PrecursorId",
     "Modified sequence",
+    "ProForma",
     "Sequence",
     "Peptide sequence",
     "Peptide",

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from proda_core.tables.notes import Notes, listed
+from proda_core.tables.samples.spelling import same_but_for_form
 
 
 def _check_gaps(values: np.ndarray, seen: np.ndarray, notes: Notes) -> None:
@@ -59,6 +60,8 @@ def check_table(intensities: pd.DataFrame, notes: Notes) -> None:
         )
     if values.shape[1] == 1:
         notes.warn("The table has only one sample, so nothing can be compared.")
+    for names in same_but_for_form(intensities.columns):
+        notes.warn(f"The sample names {listed(names)} differ only in case or spacing. Are they one sample?")
     channels = intensities.columns.str.contains(r"(?i)tmt|itraq|reporter|(?<!\d)1(?:2[7-9]|3[0-5])_?[NC]\b")
     if channels.sum() >= 4:
         notes.warn(

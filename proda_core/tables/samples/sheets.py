@@ -77,6 +77,8 @@ def _sdrf(source: Source, cells: pd.DataFrame) -> Sheet:
             _refuse_labels(source, "see comment[label]")
     cells = cells.mask(cells.map(str.casefold).isin(["not available", "not applicable", "anonymized"]), "")
     factors = [column for column in cells if name_key(column).startswith("factorvalue")]
+    for column in factors:  # by the standard, case does not count
+        cells[column] = cells[column].groupby(cells[column].str.casefold()).transform("first")
     names = _named(cells, "comment[data file]", "assay name", "source name")
     telling = [*_named(cells, "source name", "comment[technical replicate]", "comment[fraction identifier]")]
     telling += [column for column in cells if name_key(column).startswith("characteristics")]
@@ -92,17 +94,18 @@ def _sdrf(source: Source, cells: pd.DataFrame) -> Sheet:
 
 def _is_manifest(source: Source) -> bool:
     """FragPipe's manifest has no header. Each row is a file, an experiment, a replicate and a data type."""
-    if not 3 <= len(source.written) <= 4:
+    if len(source.written) < 3 or any(source.written[4:]) or run_name(source.written[0]) == source.written[0]:
         return False
-    file, _, replicate, *kind = source.written
-    typed = bool(kind) and re.fullmatch(r"(?i)(GPF-)?D[DI]A(\+|-Quant|-Lib)?", kind[0]) is not None
-    return run_name(file) != file and (typed or (not kind and replicate.isdecimal()))
+    kinds = source.first_cells(3) if len(source.written) > 3 else []
+    typed = any(re.fullmatch(r"(?i)(GPF-)?D[DI]A(\+|-Quant|-Lib)?", kind) for kind in kinds)
+    return typed or source.name.endswith(".fp-manifest")
 
 
 def _manifest(source: Source, cells: pd.DataFrame) -> Sheet:
     """FragPipe names a sample `experiment_replicate`, but its DIA workflows name it by the file."""
     below = cells.reindex(columns=source.header[:3], fill_value="").to_numpy().tolist()
     rows = pd.DataFrame([source.written[:3], *below], columns=["file", "condition", "replicate"], dtype="str")
+    rows["replicate"] = rows["replicate"].str.removesuffix(".0")
     rows.insert(0, "sample", (rows["condition"] + "_" + rows["replicate"]).str.strip("_"))
     if (rows["replicate"] == "").all():  # then each experiment is a sample, such as ctrl_1
         stems = rows["condition"].str.replace(r"(?i)[_ -](rep|r)?\d+$", "", regex=True)

@@ -85,7 +85,7 @@ def similar_spellings(levels: Iterable[str]) -> list[tuple[str, ...]]:
     """Sets of names that are probably one group: they differ in case, spacing or by a typing slip."""
     alike: dict[str, list[str]] = {}
     for level in dict.fromkeys(map(str, levels)):
-        plain = _form_free(level)
+        plain = _form_free(level).rstrip(".,;")
         plain = next((other for other in alike if _is_slip(plain, other)), plain)
         alike.setdefault(plain, []).append(level)
     return [tuple(names) for names in alike.values() if len(names) > 1]

@@ -126,7 +126,7 @@ def test_group_column(columns, expected):
 
 
 @pytest.mark.parametrize("names", [["ctrl_1", "ctrl_2", "heat_1", "heat_2"], ["w0", "w1", "w2", "w3"]])
-@pytest.mark.parametrize("row", ["{}|{}|DDA", "{}_{}||DIA", "{}|{}"])
+@pytest.mark.parametrize("row", ["{}|{}|DDA", "{}_{}||DIA", "{}|{}", "{}|{}.0|DDA+|"])
 def test_fragpipes_manifest_is_a_sample_sheet(write, names, row):
     runs = [("ctrl", 1), ("ctrl", 2), ("heat", 1), ("heat", 2)]
     text = "\n".join(f"E:\\raw\\w{i}.raw|{row.format(*run)}" for i, run in enumerate(runs))
@@ -136,3 +136,21 @@ def test_fragpipes_manifest_is_a_sample_sheet(write, names, row):
     assert match.samples[match.group_column].to_dict() == dict(
         zip(names, ["ctrl", "ctrl", "heat", "heat"], strict=True)
     )
+
+
+def test_sdrf_has_comments_and_reserved_words_and_ignores_case(write):
+    text = """
+        #file_format=SDRF
+        #template=human,version=v1.1.0
+        source name|comment[data file]|factor value[disease]
+        s1|a.raw|normal
+        s2|b.raw|Normal
+        s3|c.raw|anonymized
+    """
+    table = table_from_frame(pd.DataFrame(20.0, index=["P1"], columns=["a", "b", "c"]))
+    assert list(read_samples(write(text), table)["condition"].fillna("")) == ["normal", "normal", ""]
+
+
+def test_a_sheet_may_leave_out_the_words_for_the_quantity(write):
+    table = table_from_frame(pd.DataFrame(20.0, index=["P1"], columns=["a1 Normalized Area", "abundance_b1"]))
+    assert list(read_samples(write("sample|group\na1|x\nb1|y"), table)["group"]) == ["x", "y"]

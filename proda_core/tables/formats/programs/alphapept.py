@@ -4,7 +4,7 @@ from proda_core.tables.files.source import Quantities, Source
 from proda_core.tables.formats.description import DECOY, Flag, Format, Level, QValue, families, first_of
 from proda_core.tables.formats.guessing.columns import named_columns
 
-_LFQ = families({"LFQ": "(.+)_LFQ"})
+_LFQ = families({"LFQ": "(.+) LFQ"})
 
 
 def _quantities(source: Source) -> Quantities:

@@ -28,10 +28,13 @@ _SCORE = ("-10lgP", "X.10lgP", "Significance (-10lgP)")
 
 def _quantities(source: Source) -> Quantities:
     """The samples stand before the column of their ratios, and the groups' means after it."""
-    end = source.find("Sample Profile (Ratio)")
+    end, groups = source.find("Sample Profile (Ratio)"), source.find("Group Profile (Ratio)")
+    means = range(0) if end is None else range(end, len(source.header))
+    if end is not None and groups is not None and groups < end:
+        means = range(end)  # the columns were reversed
     found: Quantities = {}
     for name, columns in _MARKED(source).items():
-        if samples := [column for column in columns if end is None or column.position < end]:
+        if samples := [column for column in columns if column.position not in means]:
             found.setdefault(name.removesuffix(" of sample"), samples)
     start = source.find("Avg. Area", "Avg. Intensity")
     if not found and start is not None and end is not None and start + 1 < end:
