@@ -77,7 +77,7 @@ def read_table(
     protein_column : str, optional
         The column that names each peptide's protein.
     max_q_value : float
-        The cut for the precursor and protein q-values of long reports; 1 turns it off.
+        The cut for the q-values of precursors and proteins; 1 turns it off.
     min_localization : float
         The least localisation probability of a site.
     zero_is_missing : bool
