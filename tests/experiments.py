@@ -31,3 +31,46 @@ def results_of(values, normalization=None, comparisons=None, columns=None, **des
     settings = an.Settings(design=an.DesignChoices(sheet, **design))
     given = {"normalization": normalization, "comparisons": comparisons}
     return an.Results(table, replace(settings, **{key: value for key, value in given.items() if value}))
+
+
+TIMES = ("0h", "30min", "2h", "12h")
+SHAPES = np.array([[0, 0.7, 1.4, 2.1], [0, -0.7, -1.4, -2.1], [0, 2, 2, 0]])
+
+
+def time_course(series=("",), n=400, seed=0):
+    """Three replicates at each of `TIMES`. In the last series, twenty proteins each take one of `SHAPES`."""
+    rng = np.random.default_rng(seed)
+    names = names_of(*(f"{one}_{time}".lstrip("_") for one in series for time in TIMES))
+    values = rng.normal(24, 1.5, (n, 1)) + rng.normal(0, 0.25, (n, len(names)))
+    values[:60, -12:] += SHAPES.repeat(20, axis=0).repeat(3, axis=1)
+    values[values + rng.normal(0, 1, values.shape) < 21] = np.nan
+    return pd.DataFrame(values, [f"P{i}" for i in range(n)], names)
+
+
+def write_sites(folder, n=300, seed=0):
+    """FragPipe's site table, two sites a protein, and a table of proteins. Returns the two files.
+
+    Under heat the proteins P0 to P29 rise by 2, and their sites with them. Of P30 to P59 the first site rises
+    alone. The last ten proteins are not in their table.
+    """
+    rng, names, heat = np.random.default_rng(seed), names_of("ctrl", "heat", n=4), np.repeat([0, 2], 4)
+    ids, proteins = [f"P{i}" for i in range(n)], rng.normal(25, 1.5, (n, 1)) + np.zeros(8)
+    proteins[:30] += heat
+    sites = proteins.repeat(2, axis=0) + rng.normal(-1, 0.7, (2 * n, 1))
+    sites[60:120:2] += heat
+    linear = []
+    for true in (sites, proteins):
+        values = true + rng.normal(0, 0.2, true.shape)
+        linear.append(np.where(values + rng.normal(0, 1, values.shape) < 21, 0, 2**values).round())
+    labels = {"Index": [f"{one}_S{k}" for one in ids for k in (7, 19)], "Protein ID": np.repeat(ids, 2)}
+    labels |= {
+        "Gene": [f"G{k // 2}" for k in range(2 * n)],
+        "Protein": labels["Protein ID"],
+        "Peptide": "AsK",
+        "Best Localization Probability": 1,
+    }
+    columns = {f"{name} Intensity": column for name, column in zip(names, linear[0].T, strict=True)}
+    paths = folder / "combined_site_STY_79.9663.tsv", folder / "proteins.tsv"
+    pd.DataFrame(labels | columns).to_csv(paths[0], sep="\t", index=False)
+    pd.DataFrame(linear[1], pd.Index(ids, name="Protein"), names).iloc[:-10, ::-1].to_csv(paths[1], sep="\t")
+    return paths

@@ -19,16 +19,18 @@ from proda_app.plots.calibration import (
     fold_change_figure,
     fold_changes_of,
 )
+from proda_app.plots.courses import typical_figure
 from proda_app.plots.design import design_figures
 from proda_app.plots.drawing.printing import FORMATS, figure_files
 from proda_app.plots.drawing.style import Figure, group_colors
 from proda_app.plots.feature import feature_figure, has_peptides, peptide_plot
 from proda_app.plots.fit import fit_pages
-from proda_app.plots.gene_sets import enrichment_figure
+from proda_app.plots.gene_sets import enrichment_figure, ranking_figure
 from proda_app.plots.hits import NAMED_ROWS, hit_map, overlap_figure, pair_map
+from proda_app.plots.planner import plan_figures
 from proda_app.plots.quality import quality_figures
 from proda_app.plots.volcano import display_names, scatters
-from proda_core.analysis import Hits, Results
+from proda_core.analysis import Hits, Results, plan_replicates, rank_gene_sets, typical_courses
 from proda_core.analysis.followup.agreement import compare_methods
 from proda_core.analysis.followup.enrichment import enrich, read_gene_sets
 from proda_core.analysis.followup.mock import run_mock_trial
@@ -40,10 +42,12 @@ __all__ = [
     "Plots",
     "background",
     "calibration",
+    "courses",
     "design",
     "detection",
     "fit",
     "fold_changes",
+    "gene_set_ranking",
     "gene_sets",
     "heat_map",
     "ma",
@@ -53,6 +57,7 @@ __all__ = [
     "peptides",
     "protein",
     "quality",
+    "replicates",
     "volcano",
 ]
 
@@ -153,6 +158,25 @@ def gene_sets(results: Results, gmt: str | Path, comparison: str | int = 0) -> P
     """Enrichment of the hits in the sets of a GMT file."""
     hits = results.hits(_position(results, comparison))
     return Plot(*enrichment_figure(enrich(hits, read_gene_sets(gmt)), hits.thresholds.fdr))
+
+
+def gene_set_ranking(results: Results, sets: str | Path, comparison: str | int = 0) -> Plot:
+    """The sets of a GMT, GAF or annotation file whose proteins lean one way, hits or not."""
+    ranked = rank_gene_sets(results, read_gene_sets(sets), _position(results, comparison))
+    return Plot(*ranking_figure(ranked, results.settings.thresholds.fdr))
+
+
+def courses(results: Results, comparison: str | int = 0) -> Plot:
+    """The hits of a time course or a series of doses, grouped into a few typical courses."""
+    index = _position(results, comparison)
+    if not results.hits(index).n_hits:
+        raise InputError("There are no hits to draw.")
+    return Plot(*typical_figure(results, typical_courses(results, index)))
+
+
+def replicates(results: Results) -> Plots:
+    """The share of changes that 2 to 20 replicates would find, for faint, middling and intense proteins."""
+    return _several(plan_figures(plan_replicates(results)))
 
 
 def calibration(results: Results, comparison: str | int = 0) -> Plots:

@@ -2,7 +2,9 @@
 
 from proda_core import Table
 from proda_core.analysis import Comparison, Hits, Option, Results
+from proda_core.analysis.followup.planner import ReplicatePlan
 from proda_core.analysis.settings import Options
+from proda_core.analysis.sites import NO_FOLD_CHANGE, NOT_MEASURED
 from proda_core.errors import listing
 from proda_core.tables import SampleMatch
 
@@ -75,8 +77,25 @@ def question(comparison: Comparison, results: Results) -> str:
     return comparison.question + scopes.get(comparison.scope, "")
 
 
+def plan_assumptions(plan: ReplicatePlan) -> str:
+    return (
+        f"This is for two groups at {percent(plan.fdr)} FDR, with the noise and the gaps of this experiment, "
+        f"if {percent(plan.planning.share_changed)} of the {plan.noun}s change. It counts both tiers of hits."
+    )
+
+
+def unmatched_sites(hits: Hits) -> str:
+    """How many sites could not be set against their protein; "" if all could, or none was meant to be."""
+    number = int(hits.table["reason"].isin([NOT_MEASURED, NO_FOLD_CHANGE]).sum())
+    return f"Not tested here: {count(number, 'site')} whose protein was not measured on both sides." * bool(
+        number
+    )
+
+
 def hit_summary(hits: Hits) -> str:
     comparison = hits.comparison
+    if comparison.joint and not hits.n_up + hits.n_down:  # such a test has no direction
+        return count(hits.n_hits, "hit")
     return f"{hits.n_up:,} {comparison.up}, {hits.n_down:,} {comparison.down}"
 
 

@@ -1,14 +1,18 @@
 """A whole analysis: `Settings` → `run` → `Results`.
 
 `stages` turns `settings` into results: `preparation` of the values, the `experiment` from the `sample_table`,
-its `comparisons`, and the fit and tests of one of the `methods`. `hits` applies the thresholds.
+its `comparisons`, and the fit and tests of one of the `methods`. `sites` sets sites against their proteins,
+and `hits` applies the thresholds.
 `group_names` stops at groups such as ctrl and CTRL.
 `followup` holds what is asked of finished results, and `project` saves them with their `provenance`.
 """
 
 from proda_core.analysis.comparisons import Comparison
+from proda_core.analysis.followup.courses import typical_courses
 from proda_core.analysis.followup.export import results_table, to_tsv, write_results
 from proda_core.analysis.followup.external import ExternalPvalues, read_pvalues
+from proda_core.analysis.followup.gene_sets import annotation_sets, rank_gene_sets, read_gene_sets
+from proda_core.analysis.followup.planner import plan_replicates
 from proda_core.analysis.hits import Hits, is_informative
 from proda_core.analysis.methods import METHODS, Fitted, Method, Option, find_method, resolve_options
 from proda_core.analysis.project import Project, open_project, save_project
@@ -18,6 +22,7 @@ from proda_core.analysis.settings import (
     GroupComparison,
     ModelChoices,
     Normalization,
+    Planning,
     Reading,
     SampleSheet,
     Settings,
@@ -38,6 +43,7 @@ __all__ = [
     "ModelChoices",
     "Normalization",
     "Option",
+    "Planning",
     "Project",
     "Reading",
     "Results",
@@ -45,15 +51,20 @@ __all__ = [
     "Settings",
     "Stage",
     "Thresholds",
+    "annotation_sets",
     "find_method",
     "is_informative",
     "load",
     "open_project",
+    "plan_replicates",
+    "rank_gene_sets",
+    "read_gene_sets",
     "read_pvalues",
     "resolve_options",
     "results_table",
     "run",
     "save_project",
     "to_tsv",
+    "typical_courses",
     "write_results",
 ]

@@ -23,7 +23,9 @@ OptionValue = bool | int | float | str
 Options = Mapping[str, OptionValue]
 Summary = Literal["median_polish", "maxlfq", "none"]
 Pairing = Literal["fixed", "mixed"]
-Preset = Literal["reference", "pairs", "rest", "any", "within", "interaction", "none"]
+Preset = Literal[
+    "reference", "pairs", "rest", "any", "within", "interaction", "changes", "trend", "course", "none"
+]
 
 # Subjects numbered 1 to 6 are six categories. As a quantity they would silently undo the pairing.
 _CATEGORY_NAME = re.compile(
@@ -228,6 +230,26 @@ class Thresholds:
 
 
 @dataclass(frozen=True)
+class Planning:
+    """The aim of the next experiment: to find the `share_found` of the changes of `fold_change`.
+
+    `share_changed` is the share of all features expected to change. The more do, the easier each is to find.
+    """
+
+    fold_change: float = 2.0
+    share_found: float = 0.8
+    share_changed: float = 0.1
+
+    def __post_init__(self) -> None:
+        if not 1 < self.fold_change <= 1000:
+            raise InputError(
+                f"Plan for a fold change between 1 and 1000, such as 2, not {self.fold_change:g}."
+            )
+        if not (0 < self.share_found < 1 and 0 < self.share_changed < 1):
+            raise InputError("The shares to plan for must lie between 0 and 1, such as 0.8 for 80%.")
+
+
+@dataclass(frozen=True)
 class Settings:
     """One section for each stage, in the order in which they run.
 
@@ -238,6 +260,8 @@ class Settings:
     pairing
         How the subjects in `design.paired_by` enter the model. "mixed" lets the samples of each be
         correlated. "fixed" gives each a coefficient of its own, in the designs where that is possible.
+    planning
+        If given, the exports say how many replicates the next experiment needs.
     """
 
     reading: Reading = field(default_factory=Reading)
@@ -247,6 +271,7 @@ class Settings:
     comparisons: ComparisonChoices = field(default_factory=ComparisonChoices)
     thresholds: Thresholds = field(default_factory=Thresholds)
     pairing: Pairing = "fixed"
+    planning: Planning | None = None
 
     def __post_init__(self) -> None:
         _check_choice("kind of pairing", self.pairing, get_args(Pairing))

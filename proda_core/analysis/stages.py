@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from proda_core.analysis import sites
 from proda_core.analysis.comparisons import Comparison, list_comparisons
 from proda_core.analysis.experiment import Experiment, plan_experiment, with_defaults
 from proda_core.analysis.hits import Hits, call_hits
@@ -17,6 +18,7 @@ from proda_core.analysis.sample_table import merged_names, run_table, sample_gro
 from proda_core.analysis.settings import Reading, Settings
 from proda_core.analysis.tiers import Tested, measure_background
 from proda_core.calibration.background import Background
+from proda_core.errors import InputError
 from proda_core.progress import Progress, portion
 from proda_core.tables import Table, read_table
 
@@ -28,11 +30,13 @@ class Results:
     """A table, settings with their defaults filled in, and the stages computed from them so far.
 
     It never holds a stage that other settings made: `with_settings` drops what a change outdates.
+    `proteins` is the protein table that goes with a table of sites.
     """
 
     table: Table
     settings: Settings
     _done: Mapping[Stage, Any] = field(default_factory=dict, repr=False)
+    proteins: Table | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         design = with_defaults(self.settings.design, self.table, self.settings.normalization.left_out)
@@ -45,13 +49,22 @@ class Results:
         """The same table under other settings. To change how it is read, `load` it again."""
         if settings.reading != self.settings.reading:
             raise ValueError("Other reading settings need the file to be read again.")
-        changed = Results(self.table, settings)
+        changed = Results(self.table, settings, proteins=self.proteins)
         kept: dict[Stage, Any] = {}
         for stage, step in _STEPS.items():
             same = step.choices(changed.settings) == step.choices(self.settings)
             if self.has(stage) and same and all(need in kept for need in step.needs):
                 kept[stage] = self._done[stage]
         return replace(changed, _done=kept)
+
+    def with_proteins(self, proteins: Table | None) -> "Results":
+        """With each comparison of the sites also made against their proteins; with None, without."""
+        if proteins is not None:
+            sites.matched_proteins(self.table, proteins, self.settings.normalization.left_out)
+        kept: dict[Stage, Any] = {
+            stage: value for stage, value in self._done.items() if stage not in ("comparisons", "tests")
+        }
+        return replace(self, _done=kept, proteins=proteins)
 
     def advance(self, until: Stage = "tests", progress: Progress | None = None) -> "Results":
         """Compute `until`, and whichever stages it needs that are missing."""
@@ -167,10 +180,41 @@ def _fit(results: Results, progress: Progress) -> Fitted:
     return results.method.fit(results.prepared, results.experiment, options, progress)
 
 
+def _compare(results: Results, _: Progress) -> tuple[Comparison, ...]:
+    comparisons = list_comparisons(results.settings.comparisons, results.experiment)
+    if results.proteins is None:
+        return comparisons
+    sites.matched_proteins(results.table, results.proteins, results.settings.normalization.left_out)
+    return comparisons + sites.beyond_protein(comparisons)
+
+
 def _test(results: Results, progress: Progress) -> Tested:
+    own = [comparison for comparison in results.comparisons if not comparison.against_protein]
+    if results.proteins is None or len(own) == len(results.comparisons):
+        return with_backgrounds(results, _tables(results, own, progress))
+    if results.fitted.features.level == "protein":
+        raise InputError(
+            f"The {results.table.level}s are summed up to proteins, so none can be set against its own. "
+            "Test them as they are in the Normalise step, or remove the protein table."
+        )
+    tables = _tables(results, own, portion(progress, 0, 0.4))
+    single = {index: comparison for index, comparison in enumerate(own) if not comparison.joint}
+    table = sites.matched_proteins(results.table, results.proteins, results.settings.normalization.left_out)
+    proteins = Results(table, sites.protein_settings(results.settings)).advance(
+        "fitted", portion(progress, 0.4, 0.7)
+    )
+    of_proteins = _tables(proteins, list(single.values()), portion(progress, 0.7, 1))
+    tables += [
+        sites.against_protein(tables[index], theirs, results.options)
+        for index, theirs in zip(single, of_proteins, strict=True)
+    ]
+    return with_backgrounds(results, tables)
+
+
+def _tables(results: Results, comparisons: Sequence[Comparison], progress: Progress) -> list[pd.DataFrame]:
     options = resolve_options(results.method.test_options, results.settings.comparisons.options)
-    tables, count = [], len(results.comparisons)
-    for index, comparison in enumerate(results.comparisons):
+    tables, count = [], len(comparisons)
+    for index, comparison in enumerate(comparisons):
 
         def report(share: float, _: str, index: int = index, name: str = comparison.name) -> None:
             progress((index + share) / count, f"Testing {name}")
@@ -178,7 +222,7 @@ def _test(results: Results, progress: Progress) -> Tested:
         report(0, "")
         table = results.method.test(results.fitted.model, comparison, options, report)
         tables.append(table.join(results.fitted.features.labels, on="name"))
-    return with_backgrounds(results, tables)
+    return tables
 
 
 def with_backgrounds(results: Results, tables: Sequence[pd.DataFrame]) -> Tested:
@@ -210,7 +254,7 @@ _STEPS: dict[Stage, _Step] = {
         lambda s: (s.design, s.normalization.left_out, s.pairing),
     ),
     "comparisons": _Step(
-        lambda r, _: list_comparisons(r.settings.comparisons, r.experiment),
+        _compare,
         lambda s: (s.comparisons.preset, s.comparisons.contrasts, s.comparisons.by_hand),
         ("experiment",),
     ),
@@ -226,9 +270,18 @@ def load(path: str | Path, reading: Reading, progress: Progress | None = None) -
 
 
 def run(
-    source: str | Path | Table, settings: Settings | None = None, progress: Progress | None = None
+    source: str | Path | Table,
+    settings: Settings | None = None,
+    progress: Progress | None = None,
+    *,
+    proteins: str | Path | Table | None = None,
 ) -> Results:
-    """Analyse a file, or a table that was read already, from normalisation to the tests."""
+    """Analyse a file, or a table that was read already, from normalisation to the tests.
+
+    With `proteins`, the protein table of the same samples, sites are also tested against their proteins.
+    """
     settings = settings or Settings()
     table = source if isinstance(source, Table) else load(source, settings.reading, portion(progress, 0, 0.1))
-    return Results(table, settings).advance(progress=portion(progress, 0.1, 1))
+    if isinstance(proteins, str | Path):
+        proteins = read_table(proteins)
+    return Results(table, settings, proteins=proteins).advance(progress=portion(progress, 0.1, 1))

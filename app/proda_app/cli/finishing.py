@@ -2,12 +2,21 @@
 
 from pathlib import Path
 
+from proda_app import wording
 from proda_app.cli import output
 from proda_app.cli.terminal import console, progress_bar
 from proda_app.exports.files import FIGURES, PROJECT, REPORT, all_files
 from proda_core import InputError
-from proda_core.analysis import Project, Results, open_project, results_table, to_tsv
-from proda_core.analysis.followup.enrichment import GeneSets, enrich
+from proda_core.analysis import (
+    Project,
+    Results,
+    open_project,
+    plan_replicates,
+    rank_gene_sets,
+    results_table,
+    to_tsv,
+)
+from proda_core.analysis.followup.enrichment import GeneSets
 from proda_core.analysis.provenance import versions_behind
 from proda_core.atomic import write_whole
 from proda_core.errors import listing
@@ -20,6 +29,11 @@ def finish(results: Results, out: Path) -> Results:
     with progress_bar() as report:
         results = results.advance(progress=report)
     output.print_outcome(results)
+    if results.settings.planning:
+        with progress_bar() as report:
+            plan = plan_replicates(results, progress=report)
+        console().print(plan.answer, style="bold")
+        output.note([wording.plan_assumptions(plan)])
     return results
 
 
@@ -31,7 +45,9 @@ def repeat(path: Path, out: Path, gene_sets: GeneSets | None, *, figures: bool, 
     if as_saved and not saved.has("tests"):
         raise InputError(f"{path.name} was saved before the Test step. Leave out --as-saved to finish it.")
     output.print_input(saved, guessed=False)
-    results = finish(saved if as_saved else Results(saved.table, saved.settings), out)
+    results = finish(
+        saved if as_saved else Results(saved.table, saved.settings, proteins=saved.proteins), out
+    )
     if saved.has("tests") and not as_saved:
         if to_tsv(results_table(results)) == to_tsv(results_table(saved)):
             console().print("The results are identical to those in the project.")
@@ -66,6 +82,12 @@ def write(project: Project, out: Path, *, figures: bool, spare: Path | None = No
 def _check_gene_sets(project: Project) -> None:
     if project.gene_sets:
         try:
-            enrich(project.results.hits(), project.gene_sets)
+            ranked = rank_gene_sets(project.results, project.gene_sets)
+            leaning = ranked["set"][ranked["adj_pval"] <= project.results.settings.thresholds.fdr]
+            names = f": {listing(leaning, most=3)}" if len(leaning) else ""
+            console().print(
+                f"In {project.results.comparisons[0].name}, "
+                f"{len(leaning):,} of {len(ranked):,} gene sets lean one way{names}."
+            )
         except InputError as error:
             output.warn([str(error)])

@@ -33,6 +33,9 @@ def print_input(results: Results, *, guessed: bool) -> None:
     out, table, groups = console(), results.table, results.run_groups
     out.print(wording.table_summary(table), style="bold")
     note([*wording.dropped_rows(table), *table.notices])
+    if results.proteins is not None:
+        note([f"Their proteins are in {results.proteins.source}. {wording.table_summary(results.proteins)}"])
+        warn(results.proteins.warnings)
     warn(table.warnings)
     if (groups != "").any():
         out.print("Groups, guessed from the sample names:" if guessed else "Groups:", style="bold")
@@ -87,7 +90,12 @@ def print_outcome(results: Results) -> None:
         warn(
             tuple(
                 f"{comparison.name}: {text}"
-                for text in [*concerns, hits.caveat, cutoff_warning(hits.removed_share)]
+                for text in [
+                    *concerns,
+                    hits.caveat,
+                    wording.unmatched_sites(hits),
+                    cutoff_warning(hits.removed_share),
+                ]
                 if text
             )
         )

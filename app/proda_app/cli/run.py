@@ -31,12 +31,20 @@ def run(
         bool, typer.Option(help="Draw the figures and the report, which takes longest.")
     ] = True,
     gene_sets: Annotated[
-        Path | None, typer.Option(help="A GMT file of sets to look for among the hits.")
+        Path | None,
+        typer.Option(help="A GMT or GAF file, or a UniProt TSV. Default: the annotation columns of TABLE."),
     ] = None,
     as_saved: Annotated[
         bool,
         typer.Option("--as-saved", help="Write a project's saved results, without computing them again."),
     ] = False,
+    plan_replicates: Annotated[
+        bool, typer.Option("--plan-replicates", help="Say how many replicates the next experiment needs.")
+    ] = False,
+    plan_fold_change: Annotated[
+        float | None, typer.Option(help="Plan to find this fold change, not 2.")
+    ] = None,
+    proteins: Annotated[Path | None, _read("The protein table to set a table of sites against.")] = None,
     format: Annotated[str | None, _read("Such as matrix or long. Default: detect it.")] = None,
     level: Annotated[str | None, _read("protein, peptide or site.")] = None,
     quantity: Annotated[str | None, _read("The columns to read, such as 'iBAQ'.")] = None,
@@ -88,7 +96,12 @@ def run(
         bool, _design("Order times and doses by value, 2h before 12h. Off: by the alphabet.")
     ] = True,
     design: Annotated[str | None, _design("A formula, such as '~ condition + batch'.")] = None,
-    compare: Annotated[str, _design("reference, pairs, rest, any, within or interaction.")] = "reference",
+    compare: Annotated[
+        str,
+        _design(
+            "reference, pairs, rest, any, within or interaction; over time or dose: changes, trend, course."
+        ),
+    ] = "reference",
     contrast: Annotated[
         list[str] | None, _design("Such as 'conditionA - conditionB'. May be repeated.")
     ] = None,
@@ -113,6 +126,7 @@ def run(
     from proda_core.analysis.experiment import model_columns
     from proda_core.analysis.followup.enrichment import read_gene_sets
     from proda_core.analysis.followup.fold_changes import fold_changes, lacks_replicates
+    from proda_core.analysis.followup.gene_sets.annotations import table_gene_sets
     from proda_core.atomic import write_whole
     from proda_core.tables.options import reading_from
 
@@ -159,6 +173,11 @@ def run(
             analysis.ComparisonChoices(cast(Any, compare), tuple(contrast or ()), options),
             analysis.Thresholds(fdr, _number_or_name(correction), cutoff, background),
             pairing=cast(Any, pairing),
+            planning=analysis.Planning(plan_fold_change)
+            if plan_fold_change is not None
+            else analysis.Planning()
+            if plan_replicates
+            else None,
         )
         with progress_bar() as report:
             data = analysis.load(table, settings.reading, report)
@@ -172,6 +191,9 @@ def run(
         results = _with_names_decided(analysis.Results(data, settings), similar_names)
         if design and not {paired_by, batch} <= {None, *model_columns(results.settings.design)}:
             raise InputError("With --design, the columns of --paired-by and --batch must be in the formula.")
+        if proteins:
+            results = results.with_proteins(analysis.load(proteins, analysis.Reading()))
+        sets = sets or table_gene_sets(table, settings.reading)
         output.print_input(results, guessed=samples is None and data.sample_info is None)
         results = results.advance("runs")
         output.print_quality(results)

@@ -6,7 +6,7 @@ import pandas as pd
 
 from proda_app import wording
 from proda_core import InputError
-from proda_core.analysis import Hits, Option, Reading, Results, resolve_options
+from proda_core.analysis import Hits, Option, Reading, Results, rank_gene_sets, resolve_options
 from proda_core.analysis.followup.design_review import review_design
 from proda_core.analysis.followup.enrichment import enrich
 from proda_core.analysis.followup.export import name_of_test
@@ -37,6 +37,7 @@ class Outcome:
     verdict: Verdict | None
     enriched: pd.DataFrame | None
     warnings: tuple[str, ...]
+    ranked_sets: pd.DataFrame | None = None
 
     @property
     def grade(self) -> str:
@@ -56,20 +57,21 @@ def outcomes(project: Project) -> list[Outcome]:
 
 def _outcome(project: Project, index: int) -> Outcome:
     hits = project.results.hits(index)
-    warnings = [hits.caveat, cutoff_warning(hits.removed_share)]
-    estimates, verdict, enriched = {}, None, None
+    warnings = [hits.caveat, wording.unmatched_sites(hits), cutoff_warning(hits.removed_share)]
+    estimates, verdict, enriched, ranked_sets = {}, None, None, None
     try:
         estimates = estimate_all(hits.informative["pval"])
         verdict = judge_hits(project.results, hits, estimates)
     except InputError as error:
         warnings.append(str(error))
-    if project.gene_sets and hits.n_hits:
+    if project.gene_sets:
         try:
-            enriched = enrich(hits, project.gene_sets)
+            enriched = enrich(hits, project.gene_sets) if hits.n_hits else None
+            ranked_sets = rank_gene_sets(project.results, project.gene_sets, index)
         except InputError as error:
             warnings.append(str(error))
     test = name_of_test(project.results, index)
-    return Outcome(hits, test, estimates, verdict, enriched, tuple(filter(None, warnings)))
+    return Outcome(hits, test, estimates, verdict, enriched, tuple(filter(None, warnings)), ranked_sets)
 
 
 def general_warnings(results: Results) -> list[str]:
@@ -125,6 +127,7 @@ def choices_made(results: Results) -> list[tuple[str, str, str]]:
             "Level": table.level,
             "Quantity": table.quantity,
             "Scale": table.scale,
+            "Protein table": results.proteins and results.proteins.source,
         },
         "Normalise": {
             "Normalisation": prepared.method,

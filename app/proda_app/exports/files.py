@@ -9,6 +9,7 @@ from proda_app.exports.account import Outcome
 from proda_app.exports.script import script
 from proda_app.exports.workbook import workbook
 from proda_core.analysis import results_table, to_tsv
+from proda_core.analysis.followup.export import further_tables
 from proda_core.analysis.project import Project, project_bytes
 from proda_core.progress import Progress, portion
 
@@ -25,7 +26,9 @@ def all_files(project: Project, progress: Progress | None = None, *, figures: bo
     yield RESULTS, to_tsv(results_table(results))
     yield "settings.json", results.settings.to_json().encode()
     yield PROJECT, project_bytes(project)
-    yield SCRIPT, script(results, PROJECT)
+    yield SCRIPT, script(results, PROJECT, with_gene_sets=bool(project.gene_sets))
+    for name, table in further_tables(results, project.gene_sets).items():
+        yield name, to_tsv(table)
     outcomes, split = account.outcomes(project), 0.15 if figures else 1
     yield WORKBOOK, workbook(project, outcomes, portion(progress, 0, split))
     if figures:

@@ -13,20 +13,21 @@ from proda_app.plots.drawing.printing import figure_files
 from proda_app.plots.drawing.style import Figure, group_colors
 from proda_app.plots.feature import feature_figure
 from proda_app.plots.fit import fit_pages
-from proda_app.plots.gene_sets import enrichment_figure
+from proda_app.plots.gene_sets import enrichment_figure, ranking_figure
 from proda_app.plots.hits import overlap_figure, result_figures
+from proda_app.plots.planner import plan_figures
 from proda_app.plots.quality import quality_figures
 from proda_app.plots.volcano import scatters
-from proda_core.analysis import Results
+from proda_core.analysis import Results, plan_replicates
 from proda_core.progress import Progress, portion
 
-QUALITY, DESIGN, FIT, ALL_COMPARISONS = "quality", "design", "fit", "comparisons"
+QUALITY, DESIGN, FIT, ALL_COMPARISONS, PLAN = "quality", "design", "fit", "comparisons", "plan"
 IN_FULL, WITH_VOLCANO = 3, 12  # the comparisons that a brief gallery shows so
 
 
 @dataclass(frozen=True, eq=False)
 class Printed:
-    """A figure's words and files. `topic` is one of the four above, or the index of a comparison."""
+    """A figure's words and files. `topic` is one of the five above, or the index of a comparison."""
 
     topic: str | int
     title: str
@@ -57,6 +58,8 @@ def gallery(
         topics.append((DESIGN, "2-design", partial(design_figures, results)))
     if results.has("fitted"):
         topics.append((FIT, "3-fit", lambda: [one for make in fit_pages(results).values() for one in make()]))
+    if results.has("fitted") and results.settings.planning:
+        topics.append((PLAN, "next-experiment", lambda: plan_figures(plan_replicates(results))))
     if outcomes:
         topics.append((ALL_COMPARISONS, "4-all-comparisons", partial(_across, results)))
     for index, outcome in enumerate(outcomes[:WITH_VOLCANO] if brief else outcomes):
@@ -93,6 +96,8 @@ def _of_comparison(results: Results, outcome: Outcome, index: int) -> list[Figur
         figures.append(best._replace(title=f"The strongest hit: {best.title}"))
     if outcome.enriched is not None:
         figures.append(enrichment_figure(outcome.enriched, hits.thresholds.fdr))
+    if outcome.ranked_sets is not None:
+        figures.append(ranking_figure(outcome.ranked_sets, hits.thresholds.fdr))
     if outcome.verdict:
         evidence = calibration.Evidence(hits, outcome.estimates)
         figures += [

@@ -13,7 +13,10 @@ from proda_core.errors import listing
 
 _BH, _MAXLFQ, _CALIBRATION = "Benjamini and Hochberg 1995", "Cox et al. 2014", "Giai Gianetto et al. 2016"
 _EMPIRICAL_NULL = "Efron 2004"
+_CAMERA = "Wu and Smyth 2012"
 _WORKS = {
+    _CAMERA: "Wu D, Smyth GK (2012). Camera: a competitive gene set test accounting for inter-gene "
+    "correlation. Nucleic Acids Research 40, e133.",
     _EMPIRICAL_NULL: "Efron B (2004). Large-scale simultaneous hypothesis testing: the choice of a null "
     "hypothesis. Journal of the American Statistical Association 99, 96–104.",
     _BH: "Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate: a practical and powerful "
@@ -97,6 +100,14 @@ def _design(results: Results) -> Iterator[str]:
         yield from _subjects(results)
     names = [comparison.name for comparison in results.comparisons]
     yield f"We tested {'for ' * bool(results.comparisons[0].joint)}{listing(names, quote=False)}."
+    if results.settings.comparisons.preset == "trend" and not results.settings.comparisons.contrasts:
+        yield "A steady trend is a linear contrast over the ordered levels, taken as equal steps."
+    if results.proteins and any(comparison.against_protein for comparison in results.comparisons):
+        yield (
+            f"Proteins of the same samples ({results.proteins.format_name}, {results.proteins.quantity}) "
+            "were analysed likewise. Each protein's log2 fold change was subtracted from that of its sites, "
+            "with the variances added and Satterthwaite's degrees of freedom."
+        )
 
 
 def _subjects(results: Results) -> Iterator[str]:
@@ -146,6 +157,11 @@ def _calling(results: Results, outcomes: Sequence[Outcome]) -> Iterator[str]:
         )
     if any(outcome.verdict for outcome in outcomes):
         yield f"The distribution of the p-values was examined with calibration plots ({_CALIBRATION})."
+    if any(outcome.ranked_sets is not None for outcome in outcomes):
+        yield (
+            "Gene sets were tested on the whole ranking by a competitive test that allows for correlation "
+            f"between their members ({_CAMERA}), with that correlation moderated across the sets."
+        )
     if any(outcome.enriched is not None for outcome in outcomes):
         yield (
             f"Gene sets with {SMALLEST_SET} to {LARGEST_SET} tested members were tested for enrichment among "

@@ -16,7 +16,7 @@ from proda_app.exports.gallery import Printed
 from proda_app.exports.methods_text import methods_text
 from proda_app.plots.drawing.style import group_colors
 from proda_app.plots.volcano import display_names
-from proda_core.analysis import Results
+from proda_core.analysis import Results, plan_replicates
 from proda_core.analysis.followup.design_review import review_design
 from proda_core.analysis.followup.export import SEEN_IN, detections, ranked
 
@@ -48,6 +48,7 @@ def report(results: Results, outcomes: Sequence[Outcome], figures: Sequence[Prin
         tiered=any(one.hits.is_calibrated and one.hits.n_second_tier for one in outcomes),
         top_hits=[_top_hits(results, outcome, seen) for outcome in outcomes],
         top_sets=_TOP_SETS,
+        plan=results.settings.planning and plan_replicates(results),
         figures=by_topic,
         in_full=gallery.IN_FULL,
         colors={group: color for group, color in group_colors(results.run_groups).items() if group},

@@ -33,21 +33,45 @@ if DATA.suffix == ".proda":
     table = analysis.open_project(DATA).results.table  # as it was read when the project was made
 else:
     table = analysis.load(DATA, settings.reading)
-
-results = analysis.run(table, settings)  # normalise, fit and test
+{more_inputs}
+results = analysis.run(table, settings{proteins})  # normalise, fit and test
 for index, comparison in enumerate(results.comparisons):
     hits = results.hits(index)  # hits.table is a pandas DataFrame
     print(f"{{comparison.name}}: {{hits.n_hits}} hits of {{hits.n_tested}} tested")
 
-for path in analysis.write_results(results, FOLDER):
+for path in analysis.write_results(results, FOLDER{gene_sets}):
     print("Wrote", path)
 '''
+_PROTEINS = """
+if DATA.suffix == ".proda":
+    proteins = analysis.open_project(DATA).results.proteins
+else:
+    proteins = DATA.with_name({name!r})  # the protein table of the same samples
+"""
+_GENE_SETS = """
+if len(sys.argv) > 3:  # a file of gene sets may follow FOLDER
+    gene_sets = analysis.read_gene_sets(sys.argv[3])
+elif DATA.suffix == ".proda":
+    gene_sets = analysis.open_project(DATA).gene_sets
+else:
+    gene_sets = analysis.annotation_sets(DATA, settings.reading.sheet, settings.reading.encoding)
+    if not gene_sets:
+        print("To test gene sets too, name their file after FOLDER.")
+"""
 
 
-def script(results: Results, data: str) -> bytes:
+def script(results: Results, data: str, *, with_gene_sets: bool = False) -> bytes:
     """`data` is the name of the file that the script expects beside itself."""
-    version, settings = current_versions()[PROGRAM], _source(results.settings)
-    return _SCRIPT.format(program=PROGRAM, version=version, data=data, settings=settings).encode()
+    proteins = "" if results.proteins is None else _PROTEINS.format(name=results.proteins.source)
+    return _SCRIPT.format(
+        program=PROGRAM,
+        version=current_versions()[PROGRAM],
+        data=data,
+        settings=_source(results.settings),
+        more_inputs=proteins + _GENE_SETS * with_gene_sets,
+        proteins=", proteins=proteins" * bool(proteins),
+        gene_sets=", gene_sets" * with_gene_sets,
+    ).encode()
 
 
 def _source(value: Any, depth: int = 0) -> str:

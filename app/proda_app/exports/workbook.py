@@ -14,7 +14,7 @@ from proda_app import wording
 from proda_app.exports import account
 from proda_app.exports.account import Outcome
 from proda_core import InputError
-from proda_core.analysis import Results
+from proda_core.analysis import Results, plan_replicates
 from proda_core.analysis.followup.export import SEEN_IN, detections, ranked
 from proda_core.analysis.project import Project
 from proda_core.progress import Progress, portion
@@ -25,6 +25,8 @@ _TITLES = {
     "gene": "Gene",
     "significant": "Hit",
     "tier": "Tier",
+    "site_diff": "Site: log2 fold change",
+    "protein_diff": "Its protein: log2 fold change",
     "diff": "log2 fold change",
     "ci_low": "95% interval from",
     "ci_high": "95% interval to",
@@ -38,6 +40,9 @@ _LATER_TITLES = {
     "reason": "Why not tested",
     "description": "Description",
     "avg_abundance": "Mean log2 intensity",
+    "site_pval": "Site: p-value",
+    "protein_pval": "Its protein: p-value",
+    "protein_id": "Its protein: id",
 }
 _SAID_ALREADY = ("caveat", "n_obs", "n_obs_first", "n_first", "n_obs_second", "n_second")
 _SET_TITLES = {
@@ -50,6 +55,17 @@ _SET_TITLES = {
     "pval": "p-value",
     "adj_pval": "Adjusted p-value",
     "hits": "The hits",
+}
+_RANKING_TITLES = {
+    "comparison": "Comparison",
+    "set": "Gene set",
+    "leans": "Its proteins lean",
+    "n_tested": "Tested in the set",
+    "mean_diff": "Mean log2 fold change",
+    "correlation": "Correlation allowed for",
+    "pval": "p-value",
+    "adj_pval": "Adjusted p-value",
+    "leading": "Leading proteins",
 }
 
 
@@ -75,6 +91,21 @@ def workbook(
         if enriched:
             note = "Hypergeometric test against the tested proteins, adjusted by Benjamini-Hochberg."
             book.add("Gene sets", pd.concat(enriched)[list(_SET_TITLES)].rename(columns=_SET_TITLES), [note])
+        if leaning := [
+            o.ranked_sets.assign(comparison=o.hits.comparison.name)
+            for o in outcomes
+            if o.ranked_sets is not None
+        ]:
+            note = "A test on the whole ranking that allows for correlation, adjusted by Benjamini-Hochberg."
+            book.add(
+                "Gene sets by ranking",
+                pd.concat(leaning)[list(_RANKING_TITLES)].rename(columns=_RANKING_TITLES),
+                [note],
+            )
+        if results.settings.planning:
+            plan = plan_replicates(results)
+            shares = plan.shares.rename(columns=lambda name: name.replace("_", " ").capitalize())
+            book.add("Next experiment", shares, [plan.answer, wording.plan_assumptions(plan)])
         _add_inputs(book, results)
     return stream.getvalue()
 
@@ -129,6 +160,8 @@ def _comparison(results: Results, outcome: Outcome, seen: pd.DataFrame) -> pd.Da
     table, sizes = ranked(outcome.hits, seen), results.groups.value_counts()
     counts = {f"{SEEN_IN}{group}": f"Seen in {group} (of {sizes[group]})" for group in seen}
     titles = {name: title for name, title in (_TITLES | counts | _LATER_TITLES).items() if name in table}
+    if outcome.hits.comparison.against_protein:
+        titles["diff"] = "Difference"
     rest = [name for name in table if name not in titles and name not in _SAID_ALREADY]
     if "tier" in table:
         table["tier"] = table["tier"].map({0: "", 1: "first", 2: "second"})

@@ -37,7 +37,10 @@ EXPORTS = {
         "figures.zip", lambda project, report: files.zipped(files.figure_files(project, report)), NORMALISE
     ),
     "Python script": _Export(
-        files.SCRIPT, lambda project, _: script(project.results, project.results.table.source)
+        files.SCRIPT,
+        lambda project, _: script(
+            project.results, project.results.table.source, with_gene_sets=bool(project.gene_sets)
+        ),
     ),
     "Everything (zip)": _Export(
         "analysis.zip", lambda project, report: files.zipped(files.all_files(project, report))

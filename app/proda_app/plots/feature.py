@@ -1,17 +1,18 @@
 """One feature: its measurements, its gaps, and the estimate."""
 
-from typing import Any
-
 import holoviews as hv
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import MaxNLocator
 
+from proda_app.plots.courses import course_plot
 from proda_app.plots.drawing import style
 from proda_app.plots.drawing.heatmap import heat_map, ticks
+from proda_app.plots.drawing.shelf import Shelf
 from proda_app.plots.drawing.style import Figure
+from proda_app.plots.sites import site_plot, site_words
 from proda_app.plots.volcano import display_names
 from proda_core.analysis import Hits, Results
+from proda_core.analysis.comparisons.courses import find_course
 from proda_core.design import contrast_sides
 from proda_core.design.amounts import in_order_of_amount
 from proda_core.preprocess.peptides import protein_of_peptides
@@ -23,7 +24,9 @@ def feature_figure(results: Results, hits: Hits, index: int) -> Figure:
     values = results.fitted.features.intensities.loc[row["name"]]
     sides = contrast_sides(results.experiment.design, np.array(comparison.weights))
     words = []
-    if np.isfinite(row["diff"]):
+    if comparison.against_protein:
+        words.append(site_words(row))
+    elif np.isfinite(row["diff"]):
         interval = (
             f" (95% interval {row['ci_low']:+.2f} to {row['ci_high']:+.2f})"
             if pd.notna(row["ci_low"])
@@ -34,11 +37,16 @@ def feature_figure(results: Results, hits: Hits, index: int) -> Figure:
         )
     if row["reason"]:
         words.append(f"Not tested: {row['reason']}.")
-    if values.isna().any():
+    if values.isna().any() and not comparison.against_protein:
         words.append("× is a gap.")
     label = display_names(hits.table.loc[[index]]).iloc[0]
-    plot = feature_plot(values, results.groups, sides, row).relabel(label, depth=0)
-    return Figure(label, " ".join(words), "", plot)
+    if comparison.against_protein:
+        plot = site_plot(row)
+    elif comparison.first is None and (course := find_course(results.experiment)):
+        plot = course_plot(results, course, row["name"])
+    else:
+        plot = feature_plot(values, results.groups, sides, row)
+    return Figure(label, " ".join(words).strip(), "", plot.relabel(label, depth=0))
 
 
 def feature_plot(values: pd.Series, groups: pd.Series, sides: np.ndarray, row: pd.Series) -> hv.Overlay:
@@ -57,29 +65,11 @@ def feature_plot(values: pd.Series, groups: pd.Series, sides: np.ndarray, row: p
     if np.isnan(baseline):
         baseline, sign = values[sides > 0].mean(), -1
     estimate, *interval = baseline + sign * row[["diff", "ci_low", "ci_high"]].to_numpy(dtype=float)
-    shown = np.array([*values, estimate, *interval])
-    shown = shown[np.isfinite(shown)] if values.notna().any() else np.array([0.0])
-    span = max(np.ptp(shown), 1.0)
-    shelf, top = shown.min() - 0.2 * span, shown.max() + 0.08 * span
-
-    measured = style.dots(hv.Points(frame.dropna(), ["x", "y"], ["sample", "shade"]), "shade", size=8)
-    gaps = hv.Points(frame[values.isna()].assign(y=shelf), ["x", "y"], ["sample", "shade"])
-    crosses = {"color": "shade"}
-    gaps = style.styled(
-        gaps,
-        bokeh=crosses | {"marker": "x", "size": 8, "line_width": 2},
-        matplotlib=crosses | {"marker": "X", "s": 26, "linewidth": 0},
-    )
+    shelf = Shelf.below(np.array([*values, estimate, *interval]))
     right = len(levels) - 0.4 + np.isfinite(estimate)
-    layers = [
-        style.fill(
-            hv.Rectangles([(-0.6, shelf - 0.09 * span, right, shelf + 0.09 * span)]), style.PALE, alpha=0.6
-        ),
-        style.hover(measured, ("Sample", "@sample"), ("log2 intensity", "@y{0.00}")),
-        style.hover(gaps, ("Gap in", "@sample")),
-    ]
+    layers = shelf.layers(frame, -0.6, right)
     if np.isfinite(estimate):
-        at, ends = len(levels), np.clip(interval, shelf + 0.09 * span, top)
+        at, ends = len(levels), np.clip(interval, shelf.level + shelf.half, shelf.top)
         layers += [
             style.line(hv.Curve([(-0.6, baseline), (right, baseline)]), style.GREY, width=1, dashed=True),
             style.line(hv.Curve([(at, ends[0]), (at, ends[1])]), style.INK),
@@ -88,17 +78,16 @@ def feature_plot(values: pd.Series, groups: pd.Series, sides: np.ndarray, row: p
             ),
         ]
         levels.append("estimate")
-    axes: dict[str, Any] = {
-        "xlim": (-0.6, right),
-        "ylim": (shelf - 0.09 * span, top),
-        "xrotation": 45 if len(levels) > 6 else 0,
-    }
-    # A number beside the gaps would read as their intensity.
-    numbers = (
-        MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(shown.min(), top) if values.notna().any() else []
+    rotation = 45 if len(levels) > 6 else 0
+    return style.figure(
+        layers,
+        "",
+        "log2 intensity",
+        xticks=ticks(levels),
+        xlim=(-0.6, right),
+        xrotation=rotation,
+        **shelf.axes,
     )
-    yticks = [(shelf, "not seen"), *((y, f"{y:g}") for y in numbers if shelf + 0.15 * span < y <= top)]
-    return style.figure(layers, "", "log2 intensity", xticks=ticks(levels), yticks=yticks, **axes)
 
 
 def has_peptides(results: Results) -> bool:

@@ -14,7 +14,31 @@ _MOST_SETS = 12
 
 def enrichment_figure(enriched: pd.DataFrame, fdr: float) -> Figure:
     """The best of the gene sets in a table from `enrich`."""
-    best = enriched.head(_MOST_SETS).iloc[::-1]
+    captions = [
+        f" {row.n_hits} of {row.n_tested}, {row.among}" for row in enriched.head(_MOST_SETS).itertuples()
+    ]
+    look_for = "Coloured sets have more hits than chance would draw from the tested proteins."
+    return Figure(
+        "Gene sets among the hits", look_for, _verdict(enriched, fdr), _bars(enriched, captions, fdr)
+    )
+
+
+def ranking_figure(ranked: pd.DataFrame, fdr: float) -> Figure:
+    """The best of the gene sets in a table from `rank_gene_sets`."""
+    captions = [f" {row.n_tested} proteins, {row.leans}" for row in ranked.head(_MOST_SETS).itertuples()]
+    look_for = "The proteins of a coloured set lean one way together, whether or not any is a hit."
+    return Figure(
+        "Gene sets along the whole ranking", look_for, _verdict(ranked, fdr), _bars(ranked, captions, fdr)
+    )
+
+
+def _verdict(tests: pd.DataFrame, fdr: float) -> str:
+    significant = int((tests["adj_pval"] <= fdr).sum())
+    return f"{significant:,} of {len(tests):,} tests are significant at {wording.percent(fdr)} FDR."
+
+
+def _bars(tests: pd.DataFrame, captions: list[str], fdr: float) -> hv.Overlay:
+    best = tests.head(_MOST_SETS).iloc[::-1]
     x, y = -np.log10(best["adj_pval"].clip(lower=1e-300)).to_numpy(), np.arange(len(best))
     shade = np.where(
         best["adj_pval"] > fdr, style.GREY, np.where(best["direction"] < 0, style.BLUE, style.RED)
@@ -23,8 +47,7 @@ def enrichment_figure(enriched: pd.DataFrame, fdr: float) -> Figure:
         {"x": 0.0, "y": y - 0.4, "x1": x, "y1": y + 0.4, "shade": shade, "set": best["set"].to_numpy()}
     )
     width = 1.9 * max(x.max(initial=0), 1.5 * -np.log10(fdr))
-    counts = [f" {row.n_hits} of {row.n_tested}, {row.among}" for row in best.itertuples()]
-    words = style.names(hv.Labels((x, y, counts), ["x", "y"], "label"))
+    words = style.names(hv.Labels((x, y, captions[::-1]), ["x", "y"], "label"))
     beside = {
         "bokeh": {"text_align": "left", "text_baseline": "middle"},
         "matplotlib": {"horizontalalignment": "left", "verticalalignment": "center"},
@@ -44,14 +67,4 @@ def enrichment_figure(enriched: pd.DataFrame, fdr: float) -> Figure:
         xlim=(0, width),
         ylim=(-0.6, max(len(best), 6) - 0.4),
     )
-    plot = style.styled(plot, matplotlib={"yticks": ticks(best["set"], longest=70)})
-    verdict = (
-        f"{int((enriched['adj_pval'] <= fdr).sum()):,} of {len(enriched):,} tests are significant at "
-        f"{wording.percent(fdr)} FDR."
-    )
-    return Figure(
-        "Gene sets among the hits",
-        "Coloured sets have more hits than chance would draw from the tested proteins.",
-        verdict,
-        plot,
-    )
+    return style.styled(plot, matplotlib={"yticks": ticks(best["set"], longest=70)})

@@ -4,13 +4,16 @@ import numpy as np
 import pandas as pd
 
 from proda_app import wording
+from proda_app.plots.courses import typical_figure
 from proda_app.plots.drawing import style
 from proda_app.plots.drawing.heatmap import DIVERGING, heat_map
 from proda_app.plots.drawing.overlap import upset_plot
 from proda_app.plots.drawing.style import Figure
 from proda_app.plots.volcano import display_names, scatters
 from proda_core.analysis import Hits, Results
+from proda_core.analysis.comparisons.courses import find_course
 from proda_core.analysis.followup.clustering import clustered_hits
+from proda_core.analysis.followup.courses import typical_courses
 from proda_core.analysis.methods.protrank import as_groups, linear_values, pairs_for
 from proda_core.ranks import fold_change_map
 
@@ -23,7 +26,15 @@ def result_figures(results: Results, comparison: int) -> list[Figure]:
     hits, colors = results.hits(comparison), style.group_colors(results.groups)
     figures = [Figure(one.title, one.look_for, "", one.plot(hits, colors)) for one in scatters(hits).values()]
     maps = hit_map(results, hits, NAMED_ROWS), pair_map(results, hits)
-    return figures + [found[0] for found in maps if found]
+    figures += [found[0] for found in maps if found]
+    if hits.n_hits and has_courses(results, hits):
+        figures.append(typical_figure(results, typical_courses(results, comparison)))
+    return figures
+
+
+def has_courses(results: Results, hits: Hits) -> bool:
+    """The course of a site would not show what it does beyond its protein."""
+    return find_course(results.experiment) is not None and not hits.comparison.against_protein
 
 
 def hit_map(results: Results, hits: Hits, most: int = _MOST_ROWS) -> tuple[Figure, pd.Index] | None:

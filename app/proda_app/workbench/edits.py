@@ -98,7 +98,7 @@ def with_role(settings: Settings, role: str, column: str | Sequence[str] | None)
         comparisons = replace(
             comparisons, by_hand=tuple(one for one in comparisons.by_hand if not one.within)
         )
-        if changed.second_factor is None and comparisons.preset in ("within", "interaction"):
+        if changed.second_factor is None and comparisons.preset in ("within", "interaction", "course"):
             comparisons = replace(comparisons, preset="reference")
     settings = replace(settings, design=changed, comparisons=comparisons)
     if role == "second_factor" and (first_factor := _groups_without_second_factor(changed)):

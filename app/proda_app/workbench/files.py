@@ -14,8 +14,12 @@ from proda_core.analysis import (
     Results,
     SampleSheet,
     Settings,
+    load,
+    read_gene_sets,
     read_pvalues,
 )
+from proda_core.analysis.followup.gene_sets import GeneSets
+from proda_core.analysis.followup.gene_sets.annotations import table_gene_sets
 from proda_core.analysis.project import SUFFIX, open_project
 from proda_core.tables import match_samples
 
@@ -29,6 +33,7 @@ class Files:
     def __init__(self, state: "Workbench") -> None:
         self._state = state
         self._last_good_read: Attempt | None = None
+        self._annotations: GeneSets | None = None
         self._uploads: tempfile.TemporaryDirectory[str] | None = None
 
     def store_upload(self, name: str, content: bytes) -> Path:
@@ -61,6 +66,11 @@ class Files:
                 return
             settings = carried_over(state.results, table, chosen, same_file=path == state.source)
             results = Results(table, settings or replace(Settings.recommended(table), reading=chosen))
+            if old and settings and table.level == old.table.level:
+                results = replace(results, proteins=old.proteins)
+            if state.gene_sets in (None, self._annotations):  # those of a file that the visitor chose stay
+                self._annotations = await state.run_job(lambda _: table_gene_sets(path, chosen))
+                state.gene_sets = self._annotations
             state.source, state.attempt, self._last_good_read = path, attempt, attempt
             state.show_table(results, keeps_choices=settings is not None)
 
@@ -109,6 +119,16 @@ class Files:
             comparisons = ComparisonChoices(options=settings.comparisons.options)
             design = DesignChoices.recommended(sheet)
             await state.apply(replace(settings, design=design, comparisons=comparisons))
+
+    async def open_proteins(self, path: Path) -> None:
+        state = self._state
+        with state.reporting():
+            await state.set_proteins(await state.run_job(lambda report: load(path, Reading(), report)))
+
+    async def open_gene_sets(self, path: Path) -> None:
+        state = self._state
+        with state.reporting():
+            state.gene_sets = await state.run_job(lambda _: read_gene_sets(path))
 
     async def open_pvalues(self, path: Path) -> None:
         state = self._state

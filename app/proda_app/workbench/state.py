@@ -15,14 +15,16 @@ from proda_core.analysis import (
     ExternalPvalues,
     Hits,
     ModelChoices,
+    Planning,
     Results,
     Settings,
     Stage,
     Thresholds,
+    plan_replicates,
 )
 from proda_core.analysis.followup.enrichment import GeneSets
 from proda_core.analysis.project import Project
-from proda_core.tables import SampleMatch
+from proda_core.tables import SampleMatch, Table
 
 STEP_NAMES = ("Import", "Normalise", "Design", "Fit", "Test", "Calibrate")
 IMPORT, NORMALISE, DESIGN, FIT, TEST, CALIBRATE = range(len(STEP_NAMES))
@@ -188,6 +190,20 @@ class Workbench(Worker):
         with self.reporting():
             await self.apply(edits.with_role(self.results.settings, role, column))
 
+    async def set_proteins(self, proteins: Table | None) -> None:
+        """Add the protein table that goes with a table of sites, or with None remove it."""
+        assert self.results is not None
+        with self.reporting():
+            await self._show(self.results.with_proteins(proteins))
+
+    async def plan_replicates(self, planning: Planning) -> None:
+        """Work out the plan, and from then on put it into the exports."""
+        results = self.results
+        assert results is not None
+        with self.reporting():
+            await self.run_job(lambda report: plan_replicates(results, planning, report))
+            await self.apply(replace(results.settings, planning=planning))
+
     async def change_calibration(self, **choices: Any) -> None:
         """Change the `Thresholds` of what the Calibrate step shows."""
         if self.external is None:
@@ -200,7 +216,9 @@ class Workbench(Worker):
     async def apply(self, settings: Settings) -> None:
         """Put new settings in force, and bring the current step up to date."""
         assert self.results is not None
-        results = self.results.with_settings(settings)
+        await self._show(self.results.with_settings(settings))
+
+    async def _show(self, results: Results) -> None:
         self.cancel()
         comparison = self.comparison if results.has("comparisons") else 0
         if self.step == DESIGN:

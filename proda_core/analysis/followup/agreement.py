@@ -72,6 +72,8 @@ def adjusted_pvalues(results: Results, key: str, comparison: int, progress: Prog
 
 
 def compare_methods(results: Results, comparison: int, progress: Progress | None = None) -> Agreement:
+    if results.comparisons[comparison].against_protein:
+        raise InputError("The methods can be compared on the sites alone. Choose that comparison.")
     keys, columns, skipped = applicable_methods(results), {}, {}
     for position, key in enumerate(keys):
         report = labelled(

@@ -1,16 +1,23 @@
 """Results as one table, and tables as TSV."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 
+from proda_core.analysis.comparisons.courses import COURSE_PRESETS, find_course
+from proda_core.analysis.followup.courses import typical_courses
+from proda_core.analysis.followup.gene_sets import GeneSets, rank_gene_sets
+from proda_core.analysis.followup.planner import plan_replicates
 from proda_core.analysis.hits import Hits
 from proda_core.analysis.stages import Results
 from proda_core.atomic import write_whole
 from proda_core.design.amounts import in_order_of_amount
+from proda_core.errors import InputError
 
 SEEN_IN = "seen_in_"
+COURSES, GENE_SET_RANKING, REPLICATES = "courses.tsv", "gene_set_ranking.tsv", "replicates.tsv"
 # Signs and digits alone, such as ProtRank's "+-" or a gene "-", can call no function and name no cell.
 _FORMULA = re.compile(r"'*\s*(?:[=@]|[+-](?![-+\d\s.,]*\Z))")
 
@@ -69,9 +76,33 @@ def to_tsv(table: pd.DataFrame) -> bytes:
     return table.to_csv(sep="\t", index=False, float_format="%.10g", lineterminator="\n").encode()
 
 
-def write_results(results: Results, folder: str | Path) -> list[Path]:
-    """Write results.tsv and settings.json into `folder`, and return the two files."""
+def further_tables(results: Results, gene_sets: GeneSets | None = None) -> dict[str, pd.DataFrame]:
+    """What was asked for besides the results, by file name: typical courses, gene sets, and replicates."""
+    asks_courses = results.settings.comparisons.preset in COURSE_PRESETS and find_course(results.experiment)
+    parts: dict[str, list[pd.DataFrame]] = {COURSES: [], GENE_SET_RANKING: []}
+    for index, comparison in enumerate(results.comparisons):
+        found = {}
+        if asks_courses and not comparison.against_protein and results.hits(index).n_hits:
+            found[COURSES] = (
+                typical_courses(results, index).table().join(results.fitted.features.labels, on="name")
+            )
+        if gene_sets:
+            with suppress(InputError):  # the report and `proda run` say why the sets do not fit
+                found[GENE_SET_RANKING] = rank_gene_sets(results, gene_sets, index)
+        for name, table in found.items():
+            table.insert(0, "comparison", comparison.name)
+            parts[name].append(table)
+    tables = {name: pd.concat(found, ignore_index=True) for name, found in parts.items() if found}
+    return tables | ({REPLICATES: plan_replicates(results).shares} if results.settings.planning else {})
+
+
+def write_results(results: Results, folder: str | Path, gene_sets: GeneSets | None = None) -> list[Path]:
+    """Write results.tsv, settings.json and any `further_tables` into `folder`, and return the files."""
     return [
         write_whole(Path(folder, "results.tsv"), to_tsv(results_table(results))),
         write_whole(Path(folder, "settings.json"), results.settings.to_json().encode()),
+        *(
+            write_whole(Path(folder, name), to_tsv(table))
+            for name, table in further_tables(results, gene_sets).items()
+        ),
     ]

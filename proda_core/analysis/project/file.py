@@ -56,7 +56,11 @@ def open_project(path: str | Path, progress: Progress | None = None) -> Project:
     path = Path(path)
     with reading(path) as archive:
         settings = _settings(archive.file("settings.json"), path.name)
-        results, reached = Results(archive.table("data"), settings), archive.manifest.stages
+        proteins = archive.table("proteins") if archive.has("proteins/table.json") else None
+        results, reached = (
+            Results(archive.table("data"), settings, proteins=proteins),
+            archive.manifest.stages,
+        )
         for stage in "runs", "experiment", "comparisons", "normalized":
             if stage in reached:
                 results = results.advance(stage, portion(progress, 0, 0.9) if stage == "normalized" else None)
@@ -81,6 +85,8 @@ def _write(project: Project, stream: IO[bytes]) -> None:
     with writing(stream, results.table.source, [stage for stage in STAGES if results.has(stage)]) as archive:
         archive.file("settings.json", results.settings.to_json().encode())
         archive.table("data", results.table)
+        if results.proteins is not None:
+            archive.table("proteins", results.proteins)
         if project.gene_sets:
             archive.file("gene_sets.json", msgspec.json.encode(dict(project.gene_sets)))
         if results.has("fitted"):

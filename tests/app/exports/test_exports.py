@@ -65,7 +65,14 @@ def svg_words(content):
 
 def test_the_workbook_keeps_names_as_text_and_numbers_as_numbers(project, written):
     found, hits = sheets(written["results.xlsx"]), project.results.hits()
-    assert list(found)[2:] == ["Gene sets", "Intensities", "Samples", "Settings", "Dropped"]
+    assert list(found)[2:] == [
+        "Gene sets",
+        "Gene sets by ranking",
+        "Intensities",
+        "Samples",
+        "Settings",
+        "Dropped",
+    ]
     _, rule, _, head, *rows = list(found.values())[1]
     table = pd.DataFrame(rows, columns=head).set_index("Id").loc[IDS]
     assert table["p-value"].tolist() == pytest.approx(hits.table["pval"].head(6).tolist(), rel=1e-14, abs=0)

@@ -92,6 +92,15 @@ def circles(element: Any, color: str, *, size: float = 5.5, alpha: float = 0.55)
     )
 
 
+def crosses(element: Any, color: str) -> Any:
+    """Style Points as the marks of gaps."""
+    return styled(
+        element,
+        bokeh={"color": color, "marker": "x", "size": 8, "line_width": 2},
+        matplotlib={"color": color, "marker": "X", "s": 26, "linewidth": 0},
+    )
+
+
 def names(element: Any) -> Any:
     """Style Labels, to stand just above their points."""
     return styled(

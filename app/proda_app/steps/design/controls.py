@@ -6,6 +6,7 @@ from typing import Any
 from proda_app.page import widgets
 from proda_app.workbench.state import Workbench
 from proda_core.analysis import Results
+from proda_core.analysis.comparisons.courses import COURSE_PRESETS, find_course
 from proda_core.design.amounts import in_order_of_amount
 from proda_core.design.guess import guess_reference
 from proda_core.design.name_parts import name_parts
@@ -18,6 +19,9 @@ _PRESETS = {
     "any": "Any difference between groups",
     "within": "With the reference, within each level",
     "interaction": "Does the effect differ by level?",
+    "changes": "Changes with {noun} at all",
+    "trend": "Rises or falls steadily",
+    "course": "Takes another course",
     "none": "Only those I build by hand",
 }
 _ROLES = {
@@ -53,7 +57,11 @@ class DesignControls:
         groups = dict.fromkeys(filter(None, (*results.run_groups, design.reference)))
         levels = {level: level for level in in_order_of_amount(groups)}
         crossed = results.experiment.second_factor if results.has("experiment") else design.second_factor
-        hidden = () if crossed else ("within", "interaction")
+        course = find_course(results.experiment) if results.has("experiment") else None
+        hidden = (() if crossed else ("within", "interaction", "course")) + (() if course else COURSE_PRESETS)
+        presets = {
+            key: words.format(noun=course.noun if course else "time") for key, words in _PRESETS.items()
+        }
         return [
             self._controls.select(
                 "Reference group, usually the control",
@@ -63,7 +71,7 @@ class DesignControls:
             ),
             self._controls.select(
                 "Compare",
-                {key: words for key, words in _PRESETS.items() if key == preset or key not in hidden},
+                {key: words for key, words in presets.items() if key == preset or key not in hidden},
                 preset,
                 lambda new: state.change("comparisons", preset=new, contrasts=()),
                 "Replaced by the contrasts under More options."

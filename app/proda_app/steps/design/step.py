@@ -47,7 +47,13 @@ class DesignStep(Step):
         self._editor.refresh()
         self._check.object = verdict = self._verdict()
         self._check.visible = bool(verdict)
-        offers = *self._unmatched(), *self._twins(), *self._injections(), *self._without_replicates()
+        offers = (
+            *self._unmatched(),
+            *self._twins(),
+            *self._injections(),
+            *self._without_replicates(),
+            *self._proteins(),
+        )
         widgets.fill(self._offers, *offers)
         self._offers.visible = bool(len(self._offers))
         self._plan.object = self._plan_in_words()
@@ -144,6 +150,26 @@ class DesignStep(Step):
             return widgets.notice("info", "Were some samples injected more than once?", button)
 
         return [self._kept.keep("merge", found, None, make)]
+
+    def _proteins(self) -> list[Any]:
+        state, proteins = self.state, self.results.proteins
+        if proteins is None and self.results.table.level != "site":
+            return []
+
+        def make() -> pn.Row:
+            if proteins is not None:
+                words = f"Sites are also compared with their proteins in {proteins.source}."
+                if state.is_done(DESIGN) and all(one.joint for one in self.results.comparisons):
+                    words = f"To use {proteins.source}, choose comparisons that have a single fold change."
+                return widgets.notice(
+                    "info", words, widgets.small_button("Remove", lambda: state.set_proteins(None))
+                )
+            look = {"size": "small", "margin": 0, "align": "center", "sizing_mode": "fixed", "width": 220}
+            button = widgets.upload(state, "Add the protein table", state.files.open_proteins, **look)
+            words = "The protein table of the same samples shows which sites changed more than their protein."
+            return widgets.notice("info", words, button)
+
+        return [self._kept.keep("proteins", (proteins, self.results.settings.comparisons), None, make)]
 
     def _without_replicates(self) -> list[Any]:
         if self.state.is_done(DESIGN) or not lacks_replicates(self.results):

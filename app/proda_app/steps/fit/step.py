@@ -10,6 +10,7 @@ from proda_app.plots.drawing.style import Figure
 from proda_app.plots.fit import fit_pages
 from proda_app.steps.base import Step
 from proda_app.steps.fit.pair_editor import PairEditor
+from proda_app.steps.fit.planner import planner_cards
 from proda_core.analysis import METHODS, Method
 
 
@@ -53,10 +54,11 @@ class FitStep(Step):
         }
         if any(option.key == "pairs" for option in self.results.method.fit_options):
             pages["Pairs"] = lambda: PairEditor(self.state).cards
-        self._pager.offer(
-            pages
-            or {"": lambda: [message_card("Nothing to check", "This method learns nothing from the gaps.")]}
-        )
+        nothing = partial(message_card, "Nothing to check", "This method learns nothing from the gaps.")
+        pages = pages or {"Fit": lambda: [nothing()]}
+        if self.results.settings.model.method == "proda":
+            pages["Next experiment"] = lambda: planner_cards(self.state, self._pager.draw)
+        self._pager.offer(pages)
 
 
 def _cards(make: Callable[[], list[Figure]]) -> list[Any]:

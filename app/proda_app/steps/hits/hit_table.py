@@ -19,6 +19,7 @@ _VIEWS = {
     "one_group": "Seen in one group only",
     "untested": "Not tested",
 }
+_BESIDE = {"site_diff": "Site, log2", "protein_diff": "Protein, log2"}
 _METHOD_TITLES = {
     "directions": "Direction in each set",
     "log_odds_ratio": "log odds ratio",
@@ -45,6 +46,7 @@ def readable_rows(hits: Hits) -> pd.DataFrame:
         **{column: table[column] for column in ("rank",) if column in table},
         "result": result.where(table["pval"].notna(), "no FDR" if "rank" in table else "not tested"),
         **({"verdict": table["verdict"].str.removeprefix("differs in ")} if "verdict" in table else {}),
+        **{column: table[column] for column in _BESIDE if column in table},
         "diff": table["diff"],
         "adj_pval": table["adj_pval"],
         "seen_first": table["n_obs_first"].astype(str) + " of " + table["n_first"].astype(str),
@@ -108,26 +110,30 @@ class HitTable:
         self._search.param.watch(self._filter, "value_input")
         self._view.param.watch(self._filter, "value")
         comparison = hits.comparison
-        titles = {
-            "label": noun.capitalize(),
-            "diff": "log2 fold change",
-            "adj_pval": "Adjusted p-value",
-            "seen_first": f"Seen in {comparison.first or 'plus side'}",
-            "seen_second": f"Seen in {comparison.second or 'minus side'}",
-            "result": "Result",
-            "note": "Note",
-            "pval": "p-value",
-            "plain_adj_pval": "Plain test: adjusted",
-            "ci_low": "95% interval from",
-            "ci_high": "95% interval to",
-            "description": "Description",
-            "id": "Id",
-            "rank": "Rank",
-            "verdict": "Differs in",
-        } | _METHOD_TITLES
+        titles = (
+            {
+                "label": noun.capitalize(),
+                "diff": "Difference" if comparison.against_protein else "log2 fold change",
+                "adj_pval": "Adjusted p-value",
+                "seen_first": f"Seen in {comparison.first or 'plus side'}",
+                "seen_second": f"Seen in {comparison.second or 'minus side'}",
+                "result": "Result",
+                "note": "Note",
+                "pval": "p-value",
+                "plain_adj_pval": "Plain test: adjusted",
+                "ci_low": "95% interval from",
+                "ci_high": "95% interval to",
+                "description": "Description",
+                "id": "Id",
+                "rank": "Rank",
+                "verdict": "Differs in",
+            }
+            | _METHOD_TITLES
+            | _BESIDE
+        )
         formatters: dict[str, Any] = {
             name: NumberFormatter(format="+0.00", nan_format="–")
-            for name in ("diff", "ci_low", "ci_high", "log_odds_ratio")
+            for name in ("diff", "ci_low", "ci_high", "log_odds_ratio", *_BESIDE)
         }
         # The precision counts decimals, so anything below 0.01 needs an exponent, or it would show as 0.
         formatters |= {
@@ -135,13 +141,15 @@ class HitTable:
             for name in ("adj_pval", "pval", "plain_adj_pval", "intensity_pval", "count_pval")
         }
         widths = {
-            "label": 84,
-            "diff": 70,
+            "label": 96 if noun == "site" else 84,
+            "diff": 80 if comparison.against_protein else 70,
+            "site_diff": 52,
+"protein_diff": 64,
             "adj_pval": 76,
             "seen_first": 20 + 7 * min(max(len(comparison.first or ""), 7), 24),
             "seen_second": 20 + 7 * min(max(len(comparison.second or ""), 7), 24),
             # A cut-off group name could be taken for the other one.
-            "result": 8 + 7 * max(len(comparison.up), len(comparison.down), 16),
+            "result": 8 + 7 * max(len(comparison.up), len(comparison.down), 11 if comparison.against_protein else 16),
             "note": 340,
             "description": 300,
             "id": 200,

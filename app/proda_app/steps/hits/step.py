@@ -11,15 +11,16 @@ from proda_app import wording
 from proda_app.page import text, widgets
 from proda_app.page.pager import Pager, figure_card, message_card
 from proda_app.plots import hits as figures
+from proda_app.plots.courses import typical_figure
 from proda_app.plots.drawing.style import Figure, group_colors
 from proda_app.plots.volcano import Scatter, scatters
 from proda_app.steps import shared_controls
 from proda_app.steps.base import Step
 from proda_app.steps.hits.feature_card import FeatureCard
-from proda_app.steps.hits.gene_sets import gene_set_card
+from proda_app.steps.hits.gene_sets import GeneSetPage
 from proda_app.steps.hits.hit_table import HitTable
 from proda_app.steps.hits.live_plots import LiveScatter, on_click
-from proda_core.analysis import Hits
+from proda_core.analysis import Hits, to_tsv, typical_courses
 from proda_core.calibration import cutoff_warning
 
 _MOST_MARKS = 200
@@ -79,7 +80,9 @@ class HitsStep(Step):
             lead=f"{wording.count(hits.n_hits, 'hit')} at {wording.percent(hits.thresholds.fdr)} FDR:",
         )
         widgets.fill(self._tiers, *shared_controls.tier_switch(self._kept, self.state, hits))
-        warnings = filter(None, [hits.caveat, cutoff_warning(hits.removed_share)])
+        warnings = filter(
+            None, [hits.caveat, wording.unmatched_sites(hits), cutoff_warning(hits.removed_share)]
+        )
         self._warning.object = "".join(text.banner("warning", warning) for warning in warnings)
 
     def _draw(self) -> None:
@@ -100,13 +103,15 @@ class HitsStep(Step):
             name: partial(self._scatter_page, one) for name, one in self._scatters.items()
         }
         pages["Heat map"] = self._heat_map_page
+        if figures.has_courses(results, hits):
+            pages["Courses"] = self._courses_page
         if "rank" in hits.table:
             pages["Pairs"] = lambda: [self._map_card(figures.pair_map(self.results, self.hits))]
         if len(results.comparisons) > 1:
             pages["Overlap"] = lambda: [
                 figure_card(found) for found in [figures.overlap_figure(self.results)] if found
             ]
-        pages["Gene sets"] = lambda: [gene_set_card(self.state, self._pager.draw)]
+        pages["Gene sets"] = GeneSetPage(self.state, self._pager).cards
         self._pager.offer(pages)
         half = {
             "sizing_mode": "stretch_both",
@@ -142,6 +147,22 @@ class HitsStep(Step):
                     size="small",
                 )
             )
+        return [card]
+
+    def _courses_page(self) -> list[Any]:
+        if not self.hits.n_hits:
+            return [self._map_card(None)]
+        found, labels = (
+            typical_courses(self.results, self.state.comparison),
+            self.results.fitted.features.labels,
+        )
+        card = figure_card(typical_figure(self.results, found))
+        listed = found.table().join(labels, on="name")
+        card.append(
+            widgets.download(
+                "Download each hit's course", "courses.tsv", lambda: to_tsv(listed), size="small", margin=0
+            )
+        )
         return [card]
 
     def _map_card(self, found: tuple[Figure, pd.Index] | None) -> pn.Column:

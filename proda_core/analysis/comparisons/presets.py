@@ -1,49 +1,17 @@
-"""The questions put to a fitted model, each with its words."""
+"""From the ready-made sets, the contrasts and the groups chosen by hand to the list of comparisons."""
 
 import itertools
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from proda_core.analysis.estimability import placed
+from proda_core.analysis.comparisons.courses import COURSE_PRESETS, course_comparisons
+from proda_core.analysis.comparisons.estimability import placed
+from proda_core.analysis.comparisons.model import Comparison
 from proda_core.analysis.experiment import Experiment
 from proda_core.analysis.settings import ComparisonChoices, GroupComparison, Preset
 from proda_core.design import parse_contrast
 from proda_core.errors import InputError, listing
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """Weights on the design's coefficients. A positive fold change means more in `first` than in `second`.
-
-    Both are None for a contrast that is not one group against another.
-    """
-
-    name: str
-    weights: tuple[float, ...]
-    first: str | None = None
-    second: str | None = None
-    joint: tuple[tuple[float, ...], ...] = ()  # further contrasts, tested together with `weights`
-    sentence: str = ""  # the question, where "first against second" does not say it all
-    directions: tuple[str, str] = ("positive", "negative")  # in words, where there is no `first`
-    scope: str = ""  # with subjects: "within" them, or "between" groups of different ones
-
-    @property
-    def question(self) -> str:
-        if self.sentence:
-            return self.sentence
-        if self.first is None:
-            return f"Where does {self.name} differ from zero?"
-        return f"What is higher or lower in {self.first} than in {self.second}?"
-
-    @property
-    def up(self) -> str:
-        """What a positive fold change means."""
-        return self.directions[0] if self.first is None else f"higher in {self.first}"
-
-    @property
-    def down(self) -> str:
-        return self.directions[1] if self.second is None else f"higher in {self.second}"
 
 
 def list_comparisons(choices: ComparisonChoices, experiment: Experiment) -> tuple[Comparison, ...]:
@@ -82,6 +50,8 @@ def _from_preset(preset: Preset, experiment: Experiment) -> list[Comparison]:
         raise InputError("These comparisons need a second factor. Choose one, or compare in another way.")
     if preset == "none":
         return []
+    if preset in COURSE_PRESETS:
+        return course_comparisons(preset, experiment)
     if preset == "interaction":
         return _interactions(experiment)
     if preset == "any" and len(others) > 1:

@@ -1,19 +1,16 @@
 """Which comparisons an experiment with subjects can make, and whether within or between them."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from proda_core.analysis.comparisons.model import Comparison
 from proda_core.analysis.experiment import Experiment
 from proda_core.design.subjects import spare_df, within_weights
 from proda_core.errors import InputError, listing
 
-if TYPE_CHECKING:
-    from proda_core.analysis.comparisons import Comparison
 
-
-def placed(comparison: "Comparison", experiment: Experiment) -> "Comparison":
+def placed(comparison: Comparison, experiment: Experiment) -> Comparison:
     """`comparison` with its `scope`, and its weights moved from `experiment.complete` to the design.
 
     Raises `InputError` if it cannot be estimated. Of a joint test, the part that can be estimated stays.

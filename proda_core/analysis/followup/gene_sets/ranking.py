@@ -1,0 +1,136 @@
+"""Do a set's proteins lean to one end of the whole ranking? This needs no hits."""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse, special
+from scipy.linalg import orth
+
+from proda_core.analysis.followup.gene_sets.members import GeneSets, sets_in
+from proda_core.analysis.hits import is_informative
+from proda_core.analysis.stages import Results
+from proda_core.calibration import adjust_pvalues
+from proda_core.design.subjects import without_subjects
+from proda_core.errors import InputError
+from proda_core.numerics.moderation import variance_prior
+
+_LARGEST_SCORE = 4.0  # so that one strong protein cannot carry a set
+# Sets overlap and share the same few samples, so they look more alike than they are. Left to itself the
+# prior gets hundreds of df, and real data with shuffled labels then give false sets.
+_MOST_PRIOR_DF = 10.0
+_FEWEST_SETS = 30  # for a prior
+_MOST_NAMED = 10
+
+
+def rank_gene_sets(results: Results, gene_sets: GeneSets, comparison: int = 0) -> pd.DataFrame:
+    """Test each set for scores that lie further up or down than those of the other tested proteins.
+
+    Returns a row for each set, the best first: its `leans` in words and as `direction`, `n_tested`,
+    the `mean_diff` of its fold changes, the `correlation` allowed for, `pval`, Benjamini-Hochberg's
+    `adj_pval`, and its `leading` proteins.
+
+    Notes
+    -----
+    A protein's score is the normal quantile of its plain p-value, with the sign of its change. The proteins
+    of a set rise and fall together between replicates too, which makes their mean score vary more by chance.
+    As in Wu and Smyth (2012), that inflation is measured on the residuals. With few replicates it is rough,
+    so a low one is drawn towards that of the other sets of its size, which adds degrees of freedom.
+    """
+    asked, tests = results.comparisons[comparison], results.tests[comparison]
+    tested = tests[is_informative(tests)]
+    units, members = sets_in(tested, gene_sets)
+    codes, names = pd.factorize(units.to_numpy(dtype=object))
+    code_of = {name: code for code, name in enumerate(names)}
+    to_units = _averaging(codes, np.arange(len(codes)), (len(names), len(codes)))
+    inside = [np.sort([code_of[name] for name in found]) for found in members.values()]
+    sizes = np.array([len(found) for found in inside])
+    to_sets = _averaging(
+        np.arange(len(sizes)).repeat(sizes), np.concatenate(inside), (len(sizes), len(names))
+    )
+
+    signed = not asked.joint
+    scores = to_units @ _scores(tested, signed=signed)
+    residuals, df = _residuals(results, results.fitted.features.intensities.loc[tested["name"]], asked.scope)
+    inflation, df = _inflation(to_units @ residuals, to_sets, sizes, df)
+    # The difference from the mean of all, which a set's own members pull along.
+    error = scores.std() * np.sqrt(inflation / sizes * (1 - sizes / len(names))) + 1e-12
+    statistic = (to_sets @ scores - scores.mean()) / error
+    pval = 2 * special.stdtr(df, -np.abs(statistic)) if signed else special.stdtr(df, -statistic)
+    direction = np.sign(statistic).astype(int) * signed
+    leading = (
+        found[np.argsort(-(way or 1) * scores[found], kind="stable")]
+        for found, way in zip(inside, direction, strict=True)
+    )
+    diffs = tested["diff"].groupby(codes).mean().to_numpy()
+    table = pd.DataFrame(
+        {
+            "set": list(members),
+            "leans": pd.Series(direction).map({1: asked.up, -1: asked.down, 0: "differs"}),
+            "direction": direction,
+            "n_tested": sizes,
+            "mean_diff": to_sets @ np.nan_to_num(diffs) if np.isfinite(diffs).any() else np.nan,
+            "correlation": (inflation - 1) / (sizes - 1),
+            "pval": pval,
+            "adj_pval": adjust_pvalues(pval),
+            "leading": [" ".join(names[order[:_MOST_NAMED]]) for order in leading],
+        }
+    )
+    return table.sort_values("pval", kind="stable", ignore_index=True)
+
+
+def _averaging(rows: np.ndarray, columns: np.ndarray, shape: tuple[int, int]) -> sparse.csr_array:
+    """The matrix that gives each row the mean of its `columns`."""
+    return sparse.csr_array((1 / np.bincount(rows)[rows], (rows, columns)), shape)
+
+
+def _scores(tested: pd.DataFrame, *, signed: bool) -> np.ndarray:
+    if signed and "t_statistic" in tested and "verdict" not in tested:
+        # From the statistic, since a p-value may be one-sided or against a minimum fold change.
+        statistic = tested["t_statistic"].fillna(0)
+        scores = -np.sign(statistic) * special.ndtri(special.stdtr(tested["df"], -statistic.abs()))
+    else:
+        scores = -special.ndtri(tested["pval"] / 2) * (tested["direction"] if signed else 1)
+    return np.clip(np.nan_to_num(scores.to_numpy()), -_LARGEST_SCORE, _LARGEST_SCORE)
+
+
+def _residuals(results: Results, values: pd.DataFrame, scope: str) -> tuple[np.ndarray, float]:
+    """The scatter that the comparison is judged against, shape (n_features, df), and that df.
+
+    Only here does a gap count as a low value: proteins that go missing together are correlated too.
+    """
+    experiment = results.experiment
+    matrix, filled = experiment.design.matrix.to_numpy(), values.to_numpy()
+    seen = ~np.isnan(filled)
+    lowest = np.min(filled, axis=1, where=seen, initial=np.inf, keepdims=True)
+    filled = np.where(seen, filled, np.nan_to_num(lowest, posinf=0.0))
+    space = np.eye(len(matrix))
+    if experiment.fixed is not None:
+        within = without_subjects(space, experiment.members)
+        space = within if scope == "within" else space - within
+    explained = orth(space @ (matrix / np.linalg.norm(matrix, axis=0)), rcond=1e-9)
+    sizes, directions = np.linalg.eigh(space - explained @ explained.T)
+    directions = directions[:, sizes > 0.5]
+    if not directions.size:
+        raise InputError("There are too few replicates to tell how a gene set's proteins go together.")
+    return filled @ directions, directions.shape[1]
+
+
+def _inflation(
+    residuals: np.ndarray, to_sets: sparse.csr_array, sizes: np.ndarray, df: float
+) -> tuple[np.ndarray, float]:
+    """How many times more each set's mean varies than that of independent proteins, and the df of that."""
+    lengths = np.linalg.norm(residuals, axis=1, keepdims=True)
+    scaled = residuals / np.where(lengths > 1e-9, lengths, np.inf)
+    scaled -= scaled.mean(axis=0)  # what all proteins share moves no set against the rest
+    own = (
+        sizes
+        * np.sum((to_sets @ scaled) ** 2, axis=1)
+        / np.maximum(to_sets @ np.sum(scaled**2, axis=1), 1e-12)
+    )
+    if len(sizes) >= _FEWEST_SETS:
+        powers = np.column_stack([np.ones(len(sizes)), np.log(sizes)])
+        trend = np.exp(powers @ np.linalg.lstsq(powers, np.log(own + 1e-3), rcond=None)[0])
+        prior_df, scale = variance_prior(own / trend, np.full(len(sizes), df))
+        prior_df = min(prior_df, _MOST_PRIOR_DF)
+        # Only ever upwards: a few tight complexes stand far above all other sets, and rightly so.
+        own, df = np.maximum((df * own + prior_df * scale * trend) / (df + prior_df), own), df + prior_df
+    return np.maximum(own, 1.0), df

@@ -1,0 +1,107 @@
+"""Gene sets from annotation columns, UniProt and GAF files, and the test on the whole ranking."""
+
+import gzip
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import proda_core as pc
+from proda_core import analysis as an
+from tests.experiments import names_of, results_of
+from tests.shared_data import public
+
+GAF = (
+    "UniProtKB\t{}\t{}\t{}\tGO:0006096\tPMID:1\t{}\t\tP\tname\t\tprotein\ttaxon:9606\t20200101\tUniProt\t\t\n"
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (
+            "PG.ProteinGroups\tPG.Genes\tPG.BiologicalProcess\tR.FileName\n"
+            + "P1;P9\tA\ttranscription, DNA-templated,2,4-D binding,glycolysis\tx\n" * 2
+            + "P2\tB\tglycolysis\tx\nP3\tC\tNaN\tx\n",
+            {
+                "transcription, DNA-templated (process)": ("P1", "A"),
+                "2,4-D binding (process)": ("P1", "A"),
+                "glycolysis (process)": ("P1", "A", "P2", "B"),
+            },
+        ),
+        (
+            "a\tb\tC: GOCC name\tKEGG name\tT: Majority protein IDs\n#!{Type}E\tE\tC\tC\tT\n"
+            "20\t21\tcytosol;ribosome\tRibosome\tP1\n20\t22\tcytosol\t\tP2\n",
+            {
+                "cytosol (component)": ("P1", "P2"),
+                "ribosome (component)": ("P1",),
+                "Ribosome (KEGG)": ("P1",),
+            },
+        ),
+        (
+            "Entry\tGene Names\tGene Ontology (molecular function)\tGene Ontology (GO)\n"
+            "P1\tA SYN\tATP binding [GO:0005524]; kinase [GO:0016301]\tATP binding [GO:0005524]\n",
+            {
+                "ATP binding [GO:0005524] (function)": ("P1", "A"),
+                "kinase [GO:0016301] (function)": ("P1", "A"),
+            },
+        ),
+        (
+            "!gaf-version: 2.2\n"
+            + GAF.format("P1", "A", "involved_in", "IDA")
+            + GAF.format("P2", "B", "NOT|involved_in", "IDA")
+            + GAF.format("P3", "C", "involved_in", "ND"),
+            {"GO:0006096 (process)": ("P1", "A")},
+        ),
+    ],
+    ids=["Spectronaut", "Perseus", "UniProt", "GAF"],
+)
+def test_sets_are_read_plain_or_packed(text, expected, tmp_path):
+    (tmp_path / "sets.txt").write_text(text)
+    (tmp_path / "sets.txt.gz").write_bytes(gzip.compress(text.encode()))
+    assert an.read_gene_sets(tmp_path / "sets.txt") == expected == an.read_gene_sets(tmp_path / "sets.txt.gz")
+
+
+def test_a_real_table_of_proteome_discoverer():
+    sets = an.annotation_sets(public("formats/files/proteome_discoverer/TEST_pd_prot.txt"))
+    assert "P14618" in sets["Glycolysis and gluconeogenesis (WikiPathways)"]
+    assert {name.rpartition(" ")[2] for name in sets} >= {"(process)", "(Reactome)", "(Pfam)"}
+
+
+@pytest.mark.parametrize(
+    "text", ["Entry\tEntry Name\tLength\nP1\tA_HUMAN\t300\n", "id\ta\tb\nP1\t20.5\t21.5\n", ""]
+)
+def test_a_table_without_annotations_says_where_to_get_them(text, tmp_path):
+    (tmp_path / "table.tsv").write_text(text)
+    with pytest.raises(pc.InputError, match=r"At uniprot\.org"):
+        an.read_gene_sets(tmp_path / "table.tsv")
+
+
+SETS = {f"set {k}": tuple(f"P{i}" for i in range(20 * k, 20 * k + 20)) for k in range(50)}
+
+
+def ranked(seed, shift=0.0, correlated=25):
+    """The last `correlated` sets rise and fall together between samples. The first is raised by `shift`."""
+    rng = np.random.default_rng(seed)
+    values = rng.normal(24, 1, (1000, 1)) + rng.normal(0, 0.3, (1000, 8))
+    values[1000 - 20 * correlated :] += rng.normal(0, 0.2, (correlated, 8)).repeat(20, axis=0)
+    values[:20, 4:] += shift
+    results = results_of(
+        pd.DataFrame(values, [f"P{i}" for i in range(1000)], names_of("ctrl", "drug", n=4))
+    ).advance()
+    return results, an.rank_gene_sets(results, SETS)
+
+
+def test_a_set_is_found_without_hits():
+    results, table = ranked(0, shift=0.35, correlated=0)
+    assert results.hits().n_hits <= 2
+    assert table.loc[0, ["set", "leans"]].tolist() == ["set 0", "higher in drug"]
+    assert table.loc[0, "adj_pval"] < 0.05
+    assert table.loc[0, "mean_diff"] == pytest.approx(0.35, abs=0.12)
+
+
+def test_correlation_is_not_taken_for_a_change():
+    tables = [ranked(seed)[1] for seed in range(10)]
+    assert (pd.concat(tables)["pval"] < 0.05).mean() < 0.06  # about 0.2 if the correlation is ignored
+    correlation = pd.concat(tables).groupby("set")["correlation"].mean()
+    assert correlation["set 0"] < 0.1 < 0.2 < correlation["set 49"]
