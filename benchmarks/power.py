@@ -9,6 +9,7 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -34,15 +35,16 @@ def _baseline(case: Case, method: Baseline) -> list[pd.DataFrame]:
 
 
 def _analysis(case: Case, *, recommended: bool) -> list[pd.DataFrame]:
-    """As `proda run` analyses it: with its defaults, or with `--normalization median --no-background`."""
+    """As `proda run` analyses it: with its defaults, or with the flags for the earlier ones."""
     values = case.intensities.rename(index=str, columns=str)
     table = pc.Table(
         values, values[[]], "simulation", "plain", "simulation", "protein", "", "log2", len(values)
     )
     sheet = analysis.SampleSheet.from_frame(case.samples.set_axis(values.columns))
+    roles: dict[str, Any] = {"paired_by": "subject"} if case.design == "~ group + subject" else {"formula": case.design}
     settings = replace(
         analysis.Settings.recommended(table) if recommended else analysis.Settings(),
-        design=analysis.DesignChoices(sheet, "group", "A", formula=case.design),
+        design=analysis.DesignChoices(sheet, "group", "A", **roles),
         comparisons=analysis.ComparisonChoices(contrasts=case.contrasts),
     )
     results = analysis.run(table, settings)

@@ -58,7 +58,12 @@ def test_another_course_whichever_column_holds_the_times(groups, second):
     values = time_course(("WT", "KO"))
     values.iloc[60:80, 12:] += 2  # higher throughout, which is the same course
     results = results_of(
-        values, an.Normalization("background"), an.ComparisonChoices("course"), CROSSED, group_column=groups, second_factor=second
+        values,
+        an.Normalization("background"),
+        an.ComparisonChoices("course"),
+        CROSSED,
+        group_column=groups,
+        second_factor=second,
     )
     assert len(found(results.advance()) ^ set(range(60))) <= 7
     assert results.advance("comparisons").comparisons[0].name == "course in KO vs in WT"

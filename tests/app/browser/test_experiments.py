@@ -6,8 +6,6 @@ from tests.app.browsing import choose, download, drop, press, see
 from tests.experiments import time_course, write_sites
 
 
-
-
 def to_design(page, path):
     drop(page, path)
     see(page, "Preview")

@@ -18,7 +18,9 @@ pytestmark = pytest.mark.slow
 
 
 def proda_run(path, out, *options):
-    outcome = CliRunner().invoke(app, ["run", str(path), "--out", str(out), "--no-figures", *map(str, options)])
+    outcome = CliRunner().invoke(
+        app, ["run", str(path), "--out", str(out), "--no-figures", *map(str, options)]
+    )
     assert outcome.exit_code == 0, outcome.output
     return outcome.output
 
@@ -47,7 +49,12 @@ def test_a_time_course_with_its_own_annotations_and_a_plan(tmp_path):
     results, page = reopened(tmp_path)
     assert "How many replicates next time?" in page and "Gene sets along the whole ranking" in page
     ranking = figures.gene_set_ranking(results, tmp_path / "course.csv")
-    for plot in figures.courses(results), figures.protein(results, "P1"), figures.replicates(results)[0], ranking:
+    for plot in (
+        figures.courses(results),
+        figures.protein(results, "P1"),
+        figures.replicates(results)[0],
+        ranking,
+    ):
         assert "data:image/svg" in plot._repr_html_()
     assert_script_repeats(tmp_path, ["results.tsv", "courses.tsv", "replicates.tsv", "gene_set_ranking.tsv"])
 

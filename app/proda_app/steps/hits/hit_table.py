@@ -144,12 +144,13 @@ class HitTable:
             "label": 96 if noun == "site" else 84,
             "diff": 80 if comparison.against_protein else 70,
             "site_diff": 52,
-"protein_diff": 64,
+            "protein_diff": 64,
             "adj_pval": 76,
             "seen_first": 20 + 7 * min(max(len(comparison.first or ""), 7), 24),
             "seen_second": 20 + 7 * min(max(len(comparison.second or ""), 7), 24),
             # A cut-off group name could be taken for the other one.
-            "result": 8 + 7 * max(len(comparison.up), len(comparison.down), 11 if comparison.against_protein else 16),
+            "result": 8
+            + 7 * max(len(comparison.up), len(comparison.down), 11 if comparison.against_protein else 16),
             "note": 340,
             "description": 300,
             "id": 200,
