@@ -41,7 +41,9 @@ def _analysis(case: Case, *, recommended: bool) -> list[pd.DataFrame]:
         values, values[[]], "simulation", "plain", "simulation", "protein", "", "log2", len(values)
     )
     sheet = analysis.SampleSheet.from_frame(case.samples.set_axis(values.columns))
-    roles: dict[str, Any] = {"paired_by": "subject"} if case.design == "~ group + subject" else {"formula": case.design}
+    roles: dict[str, Any] = (
+        {"paired_by": "subject"} if case.design == "~ group + subject" else {"formula": case.design}
+    )
     settings = replace(
         analysis.Settings.recommended(table) if recommended else analysis.Settings(),
         design=analysis.DesignChoices(sheet, "group", "A", **roles),

@@ -1,6 +1,6 @@
 """Repeated measures: true calls and the real share of false ones, beside limma and beside averaging.
 
-python -m benchmarks.repeated [--seeds N] [--only REGEX]
+python -m benchmarks.repeated [--seeds N] [--only REGEX] [--no-limma] [--real]
 
 limma runs if `Rscript` finds it (Debian: r-bioc-limma and r-cran-statmod), with `duplicateCorrelation` and a
 trend, on the features with a value in each compared cell. "Averaging" reduces each subject to one value, its
@@ -21,6 +21,7 @@ from scipy.optimize import brentq
 from scipy.special import ndtr
 
 import proda_core as pc
+from benchmarks.scenarios import PUBLIC
 from proda_core import analysis
 from proda_core.tables import table_from_frame
 
@@ -148,12 +149,41 @@ def score(pvalues: np.ndarray, changed: np.ndarray) -> tuple[float, float, float
     return (called & changed).sum(), (called & ~changed).sum() / max(called.sum(), 1), at_equal_error
 
 
+def real_nulls(seeds: int) -> None:
+    """de Graaf's nine preparations of one condition, each run on two instruments, with labels at random."""
+    values = pd.read_csv(PUBLIC / "degraaf/t0_all_18.tsv", sep="\t", index_col=0).rename(str)
+    for question in ("change", "arms"):
+        runs = []
+        for seed in range(seeds):
+            rng = np.random.default_rng(seed)
+            subjects = rng.permutation(9)[:8]
+            columns = (2 * subjects[:, None] + np.array([[0, 1], [1, 0]] * 4)).ravel()
+            roles = {
+                "subject": subjects.astype(str).repeat(2),
+                "arm": list("a" * 8 + "b" * 8),
+                "time": ["t1", "t2"] * 8,
+            }
+            samples = pd.DataFrame(roles, values.columns[columns])
+            pvalues = ours(Trial(question, 0), values[samples.index], samples)
+            runs.append(
+                ((pc.adjust_pvalues(pvalues) <= 0.05).any(), np.mean(pvalues[~np.isnan(pvalues)] < 0.01))
+            )
+        with_hit, small = np.mean(runs, axis=0)
+        print(
+            f"de Graaf, {question}: {with_hit:.0%} of {seeds} runs have a hit; {small:.2%} of the p-values are below 0.01"
+        )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--only", default="", help="a pattern that the trial's name must contain")
     parser.add_argument("--no-limma", action="store_true")
+    parser.add_argument("--real", action="store_true", help="shuffle the labels of real data instead")
     arguments = parser.parse_args()
+    if arguments.real:
+        real_nulls(arguments.seeds)
+        return
     methods = [ours, averaging, *([limma] if shutil.which("Rscript") and not arguments.no_limma else [])]
     print(
         "| Trial |", " | ".join(method.__name__ for method in methods), "|\n|" + "---|" * (len(methods) + 1)

@@ -12,10 +12,9 @@ from proda_core.analysis.settings import DesignChoices, Pairing, SampleSheet
 from proda_core.design import Design, build_design
 from proda_core.design.amounts import lowest_first
 from proda_core.design.build import build_unchecked
-from proda_core.design.checks import check_estimable
 from proda_core.design.formula import parse_formula
 from proda_core.design.guess import guess_groups, guess_reference
-from proda_core.design.subjects import independent_columns, subject_members
+from proda_core.design.subjects import independent_columns, spare_df, subject_members
 from proda_core.errors import InputError, listing
 from proda_core.tables import Table, group_column
 
@@ -180,8 +179,12 @@ def _with_subjects(
     design = replace(complete, matrix=independent_columns(complete.matrix))
     experiment = Experiment(samples, design, column, subject, fixed, complete)
     if not 0 < len(complete.names) - len(design.names) == len(experiment.empty_cells):
-        return replace(experiment, design=build_design(formula, typed, reference), complete=None)
-    check_estimable(design, [(column, choices.second_factor or "")] * len(design.names))
+        experiment = replace(experiment, design=build_design(formula, typed, reference), complete=None)
+    if not spare_df(experiment.design.matrix.to_numpy(), experiment.members)[0]:
+        raise InputError(
+            f"There are no replicates: too few values of {subject!r} have several samples to measure the "
+            "noise within them. Check that column, or take the pairing out."
+        )
     return experiment
 
 

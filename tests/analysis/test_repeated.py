@@ -75,6 +75,12 @@ def test_only_what_cannot_be_estimated_is_refused_and_by_name():
         analysed(single, group_column="arm", reference="placebo").advance("comparisons")
 
 
+def test_a_single_pair_cannot_tell_the_noise_within_subjects():
+    samples = TWO_TIMES.assign(mouse=["same", "same", *map(str, range(14))])
+    with pytest.raises(pc.InputError, match="too few values of 'mouse' have several samples"):
+        analysed(samples, group_column="time").advance("experiment")
+
+
 @pytest.mark.parametrize("choice", [{"method": "moderated_t"}, {"options": {"method": "classic"}}])
 def test_other_tests_keep_their_fixed_subjects(choice):
     drug = TWO_TIMES[TWO_TIMES["arm"] == "drug"]

@@ -17,9 +17,11 @@ from proda_core.dropout.repeated.strata import Residuals
 STEPS = np.arange(0, 7.6, 0.3)
 """The grid of u = log(1 + m γ), with m a subject's usual number of samples."""
 
-_PSEUDO_FEATURES = 2.0  # spread over the grid, so that no ratio is ever ruled out
+_PSEUDO_FEATURES = 4.0  # spread over the grid, so that no ratio is ever ruled out
 _MOST_FEATURES = 4000  # more add time and no precision
 _LARGEST_DF = 200.0
+# In a small table the prior would fit each feature's own residuals, and then count them a second time.
+_FEATURES_PER_DF = 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +76,10 @@ def estimate_noise(
     marginal = _Marginal(*(part[some] for part in (*residuals, df, height)))
     start = np.zeros(len(STEPS) + 7)
     start[0], start[1] = np.log(4), np.log(np.median(residuals.squares[some, len(STEPS) // 3] / df[some]))
-    bounds = [(np.log(0.5), np.log(_LARGEST_DF)), *[(None, None)] * (len(start) - 1)]
+    bounds = [
+        (np.log(0.5), np.log(np.clip(len(some) / _FEATURES_PER_DF, 1, _LARGEST_DF))),
+        *[(None, None)] * (len(start) - 1),
+    ]
     best = optimize.minimize(
         marginal.loss, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-7, "maxcor": 30}
     ).x
