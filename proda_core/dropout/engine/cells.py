@@ -6,6 +6,7 @@ last axis, where numpy is fastest.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import qr
@@ -57,9 +58,22 @@ class Cells:
         return self.rows.shape[0] == self.rows.shape[1]
 
 
+class Precision(NamedTuple):
+    """What is known beforehand of how precise the values are, as for proteins made of their peptides."""
+
+    weights: np.ndarray  # (n_features, n_samples), around 1; a value's variance is the feature's over this
+    relative_variance: np.ndarray  # (n_features,) the feature's expected variance, against the typical one
+
+    def take(self, rows: slice) -> "Precision":
+        return Precision(self.weights[rows], self.relative_variance[rows])
+
+
 @dataclass(frozen=True, eq=False)
 class Block:
-    """All that the likelihood needs to know of some features: their gaps, counts, means and squares."""
+    """All that the likelihood needs to know of some features: their gaps, counts, means and squares.
+
+    Where measurements differ in precision, the means and the squares are weighted.
+    """
 
     missing: np.ndarray  # (n_samples, n_features) bool
     counts: np.ndarray  # (n_cells, n_features) measurements
@@ -68,24 +82,30 @@ class Block:
     n_obs: np.ndarray  # (n_features,)
     residual: np.ndarray  # (n_features,) sum of squares around the least-squares fit of the measurements
     rank: np.ndarray  # (n_features,) of the design rows that have a measurement
+    weights: np.ndarray  # (n_cells, n_features) the measurements' total weight; `counts` where all are 1
+    relative_variance: np.ndarray  # (n_features,) a factor on the scale of the variance prior
 
     @classmethod
-    def of(cls, values: np.ndarray, cells: Cells) -> "Block":
+    def of(cls, values: np.ndarray, cells: Cells, precision: "Precision | None" = None) -> "Block":
         """Summarise `values`, of shape (n_features, n_samples)."""
         values = np.ascontiguousarray(values.T)
         missing = np.isnan(values)
         counts = cells.total(~missing)
-        means = cells.total(np.where(missing, 0.0, values)) / np.maximum(counts, 1)
-        scatter = (np.where(missing, 0.0, values - means[cells.of_sample]) ** 2).sum(axis=0)
+        each, weights, relative = 1.0, counts, np.ones(values.shape[1])
+        if precision is not None:
+            each, relative = np.where(missing, 0.0, precision.weights.T), precision.relative_variance
+            weights = cells.total(each)
+        means = cells.total(np.where(missing, 0.0, values * each)) / np.where(counts > 0, weights, 1)
+        scatter = (np.where(missing, 0.0, values - means[cells.of_sample]) ** 2 * each).sum(axis=0)
         if cells.saturated:
             misfit, rank = np.zeros_like(scatter), (counts > 0).sum(axis=0)
         else:
-            fitted, leverage = least_squares(counts, means, cells.basis)
+            fitted, leverage = least_squares(weights, means, cells.basis)
             misfit, rank = (
-                (counts * (means - fitted) ** 2).sum(axis=0),
-                np.rint((counts * leverage).sum(axis=0)),
+                (weights * (means - fitted) ** 2).sum(axis=0),
+                np.rint((weights * leverage).sum(axis=0)),
             )
-        return cls(missing, counts, means, scatter, counts.sum(axis=0), scatter + misfit, rank)
+        return cls(missing, counts, means, scatter, counts.sum(axis=0), scatter + misfit, rank, weights, relative)
 
     @property
     def level(self) -> np.ndarray:
@@ -120,10 +140,11 @@ class Data:
     blocks: list[Block]
 
     @classmethod
-    def of(cls, values: np.ndarray, design_matrix: np.ndarray) -> "Data":
+    def of(cls, values: np.ndarray, design_matrix: np.ndarray, precision: Precision | None = None) -> "Data":
         cells = Cells.of(design_matrix)
         parts = split_rows(len(values), max(values.shape[1], design_matrix.shape[1] ** 2 // 8))
-        return cls(values, cells, parts, map_blocks(lambda rows: Block.of(values[rows], cells), parts))
+        blocks = map_blocks(lambda rows: Block.of(values[rows], cells, precision and precision.take(rows)), parts)
+        return cls(values, cells, parts, blocks)
 
     def gather(self, field: str) -> np.ndarray:
         """One field of all blocks, joined along the features."""

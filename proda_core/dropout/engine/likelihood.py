@@ -80,7 +80,7 @@ class Likelihood:
         odds = gaps.odds[inside] if isinstance(gaps.odds, np.ndarray) else gaps.odds
         terms = log_probit((gaps.position[inside] - everywhere.take(slot)) / width, odds)[0]
         values = np.bincount(slot, terms, everywhere.size).reshape(everywhere.shape)[chosen]
-        values = values - self.block.counts[chosen] * (self.block.means[chosen] - fitted) ** 2 / (
+        values = values - self.block.weights[chosen] * (self.block.means[chosen] - fitted) ** 2 / (
             2 * variance
         )
         if self.location is not None:
@@ -112,7 +112,7 @@ class Likelihood:
         """The share of the measurements and the priors in `derivatives`."""
         block, precision = self.block, np.exp(-log_variance)
         residual = block.means - fitted
-        curvature = block.counts * precision
+        curvature = block.weights * precision
         score = coupling = curvature * residual
         variance_curvature = 0.5 * (block.scatter * precision + np.einsum("gn,gn->n", score, residual))
         value = -0.5 * block.n_obs * log_variance - variance_curvature

@@ -67,9 +67,11 @@ def estimate_ratio_hyper(
     varying = (df > 0) & (residual > EXACT_FIT)
     if not varying.any():
         raise InputError(NO_VARIATION)
-    scale, prior_df, trend = _variance_prior(residual[varying] / df[varying], df[varying], level[varying])
+    relative = data.gather("relative_variance")
+    s2 = residual[varying] / (df * relative)[varying]
+    scale, prior_df, trend = _variance_prior(s2, df[varying], level[varying])
     weight = min(prior_df, LARGEST_DF)
-    held_out = HeldOut.of(data, (residual + weight * scale) / (df + weight))
+    held_out = HeldOut.of(data, (residual + weight * scale * relative) / (df + weight))
     curves = held_out.curves(portion(progress, 0, 0.85))
     detectability = held_out.detectability_scale(curves, portion(progress, 0.85, 1))
     assert curves.floor is not None

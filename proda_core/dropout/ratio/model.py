@@ -39,7 +39,7 @@ def ratio_likelihood(
         )
     if not np.isnan(hyper.variance_prior_scale):
         variance = VariancePrior(
-            hyper.variance_scale_at(block.level), min(hyper.variance_prior_df, LARGEST_DF)
+            hyper.variance_scale_at(block.level) * block.relative_variance, min(hyper.variance_prior_df, LARGEST_DF)
         )
     # The average feature's curve is the single feature's, blurred by the offsets.
     squared = hyper.dropout_curve_scale**2

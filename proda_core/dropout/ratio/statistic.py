@@ -119,7 +119,7 @@ class RatioTest:
         before, after = (block.means - rows[: len(block.means)] for rows in (start.fitted, fitted))
         variance = np.exp(start.log_variance)
         # The variance has to take up what the move adds to the residuals.
-        added = np.maximum((block.counts * (after**2 - before**2)).sum(axis=0) / self.size, -variance / 2)
+        added = np.maximum((block.weights * (after**2 - before**2)).sum(axis=0) / self.size, -variance / 2)
         return maximise(
             self.likelihood, self.restriction.basis, fitted, np.log(variance + added), tolerance=tolerance
         )
