@@ -1,9 +1,10 @@
 """True and false calls at 5% FDR for each route from peptides to a test of proteins.
 
-python -m benchmarks.peptide_routes [--seeds N]
+python -m benchmarks.peptide_routes [--seeds N] [--only REGEX]
 """
 
 import argparse
+import re
 from collections.abc import Callable
 from functools import partial
 
@@ -15,34 +16,39 @@ from benchmarks.peptide_scenarios import PeptideCase, cptac, simulated
 from benchmarks.scenarios import PUBLIC
 from proda_core.preprocess.summaries import SummaryMethod
 
-
-def _hurdle(case: PeptideCase) -> pc.HurdleFit:
-    return pc.fit_hurdle(case.table, case.design, case.samples)
+Fit = pc.PeptideFit | pc.ProdaFit | pc.HurdleFit
 
 
-def _proda(case: PeptideCase, method: SummaryMethod, min_peptides: int) -> pc.ProdaFit:
-    proteins = pc.summarize_peptides(case.table, method, min_peptides=min_peptides)
+def _summarised(case: PeptideCase, method: SummaryMethod) -> pc.ProdaFit:
+    normalized = pc.background_normalization(case.table.intensities)
+    proteins = pc.summarize_peptides(case.table, method, normalized=normalized)
     return pc.fit_proda(proteins.intensities, case.design, case.samples)
 
 
-ROUTES: dict[str, Callable[[PeptideCase], pc.HurdleFit | pc.ProdaFit]] = {
-    "MaxLFQ (default)": partial(_proda, method="maxlfq", min_peptides=2),
-    "MaxLFQ, lone peptides too": partial(_proda, method="maxlfq", min_peptides=1),
-    "Median polish": partial(_proda, method="median_polish", min_peptides=2),
-    "Hurdle": _hurdle,
+ROUTES: dict[str, Callable[[PeptideCase], Fit]] = {
+    "Peptide model": lambda case: pc.fit_peptides(case.table, case.design, case.samples),
+    "MaxLFQ": partial(_summarised, method="maxlfq"),
+    "Median polish": partial(_summarised, method="median_polish"),
+    "Hurdle": lambda case: pc.fit_hurdle(case.table, case.design, case.samples),
 }
+# The peptides' own noise is about 0.3, so that the protein varies twice as much.
+_biological = partial(simulated, protein_sd=0.6)
 SIMULATIONS: dict[str, Callable[[int], PeptideCase]] = {
     "3 v 3": simulated,
     "3 v 3, technical replicates": partial(simulated, protein_sd=0.05),
     "3 v 3, 65% gaps": partial(simulated, gaps=0.65),
     "6 v 6 in 3 batches": partial(simulated, size=6, batches=3),
     "6 v 6, fewer detections in B": partial(simulated, size=6, handicap=1.0),
-    "15 v 15": partial(simulated, size=15),
     "3 v 3, nothing changed": partial(simulated, changed_share=0),
+    **{
+        f"{size} v {size}, protein varies most{words}": partial(_biological, size=size, aberrant_share=share)
+        for words, share in {"": 0.0, ", 5% aberrant peptides": 0.05}.items()
+        for size in (3, 6, 20)
+    },
 }
 
 
-def _calls(case: PeptideCase, fit: pc.HurdleFit | pc.ProdaFit) -> tuple[int, int]:
+def _calls(case: PeptideCase, fit: Fit) -> tuple[int, int]:
     called = pd.concat([fit.test(contrast).query("adj_pval <= 0.05")["name"] for contrast in case.contrasts])
     true = called.isin(case.changed)
     return true.sum(), (~true).sum()
@@ -58,7 +64,9 @@ def _report(name: str, cases: list[PeptideCase]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=5)
-    seeds = range(10, 10 + parser.parse_args().seeds)
+    parser.add_argument("--only", default="", help="a pattern that the simulation's name must contain")
+    arguments = parser.parse_args()
+    seeds = range(10, 10 + arguments.seeds)
     if not (available := (PUBLIC / "cptac").exists()):
         print("Skipped CPTAC: ../shared/data/public/cptac is absent.")
     print("| Data | " + " | ".join(ROUTES) + " |\n" + "|---" * (len(ROUTES) + 1) + "|")
@@ -66,7 +74,8 @@ def main() -> None:
         _report("CPTAC, three comparisons", [cptac()])
         _report("CPTAC, three mock comparisons", [cptac(mock=True)])
     for name, make in SIMULATIONS.items():
-        _report(name, [make(seed) for seed in seeds])
+        if re.search(arguments.only, name):
+            _report(name, [make(seed) for seed in seeds])
 
 
 if __name__ == "__main__":

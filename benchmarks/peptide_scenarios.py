@@ -30,12 +30,14 @@ def simulated(
     protein_sd: float = 0.2,
     batches: int = 1,
     handicap: float = 0.0,
+    aberrant_share: float = 0.0,
 ) -> PeptideCase:
     """Two groups of `size` runs, with about 7 peptides a protein, and more for bright proteins.
 
     Proteins vary between samples by about `protein_sd`. Peptides add t-distributed noise that is larger for
     faint ones, 1% of values are wrong by several log2 units, and a tenth of the gaps fall at random. Each
     batch shifts every peptide in its own way. `handicap` raises the detection limit of group B.
+    An `aberrant_share` of the peptides belong to other proteins: they vary on their own, and half change.
     """
     rng = np.random.default_rng([seed, size])
     in_b, batch = np.repeat([False, True], size), np.tile(np.arange(size) % batches, 2)
@@ -44,6 +46,11 @@ def simulated(
     runs += protein_sd * np.sqrt(4 / rng.chisquare(4, (n_proteins, 1))) * rng.normal(size=runs.shape)
     protein = np.repeat(np.arange(n_proteins), rng.geometric(1 / (1 + 5 * np.exp(0.5 * level))))
     values = 22 + runs[protein] + rng.normal(0, 1.5, (len(protein), 1))
+    if aberrant_share:
+        wrong = np.flatnonzero(rng.random(len(protein)) < aberrant_share)
+        change = (rng.random(len(wrong)) < 0.5) * rng.normal(0, 2, len(wrong))
+        own = np.outer(change, in_b - 0.5) + protein_sd * rng.normal(size=(len(wrong), 2 * size))
+        values[wrong] += own + level[protein[wrong], None] - runs[protein[wrong]]
     if batches > 1:
         values += rng.normal(0, 0.5, (len(protein), batches))[:, batch]
     noise_sd = 0.25 * np.exp(rng.normal(0, 0.3, (len(protein), 1)) - 0.12 * (values - 22))

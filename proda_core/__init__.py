@@ -1,7 +1,7 @@
 """Differential abundance for label-free proteomics, without imputation.
 
-Data go from `tables` through `preprocess` and `design` to a method (`dropout`, `hurdle`, `ranks` or
-`baselines`), and its p-values on to `calibration`. `analysis` runs all of that from one `Settings`.
+Data go from `tables` through `preprocess` and `design` to a method (`dropout`, `peptides`, `hurdle`, `ranks`
+or `baselines`), and its p-values on to `calibration`. `analysis` runs all of that from one `Settings`.
 
 Matrices are features × samples on the log2 scale, with NaN for a gap.
 """
@@ -19,6 +19,7 @@ from proda_core.dropout import (
 )
 from proda_core.errors import InputError
 from proda_core.hurdle import HurdleFit, fit_hurdle
+from proda_core.peptides import PeptideFit, fit_peptides
 from proda_core.preprocess import (
     background_normalization,
     median_normalization,
@@ -32,6 +33,7 @@ __all__ = [
     "BaselineFit",
     "HurdleFit",
     "InputError",
+    "PeptideFit",
     "ProdaFit",
     "Table",
     "adjust_pvalues",
@@ -40,6 +42,7 @@ __all__ = [
     "estimate_pi0",
     "fit_baseline",
     "fit_hurdle",
+    "fit_peptides",
     "fit_proda",
     "median_normalization",
     "pd_lm",

@@ -10,7 +10,7 @@ from scipy import special
 from proda_core.analysis.comparisons import Comparison
 from proda_core.calibration.background import FEWEST_TESTS, Background, fit_background
 from proda_core.design import Design, contrast_sides
-from proda_core.numerics.tails import t_pvalue
+from proda_core.numerics.tails import reaching_zero, t_pvalue
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +74,8 @@ def against_background(tests: pd.DataFrame, background: Background, options: dic
     moved, scale, threshold = diff - centre, background.scale(se), options.get("min_fold_change", 0.0)
     tail_df, alternative = background.tail_df(se, df), options.get("alternative", "two-sided")
     pval = t_pvalue((moved - threshold) / scale, (moved + threshold) / scale, tail_df, alternative)
+    doubt = np.asarray(plain.get("peptide_doubt", 0.0))  # no background explains it, so it stays on top
+    pval = np.minimum(pval + doubt, 1.0)
     if threshold:  # the plain test refits at the threshold, which is the more careful with gaps
         pval = np.maximum(pval, plain["pval"])
 
@@ -81,7 +83,8 @@ def against_background(tests: pd.DataFrame, background: Background, options: dic
     low = moved - critical * np.sqrt(((diff - plain["ci_low"]) / before) ** 2 + added)
     high = moved + critical * np.sqrt(((plain["ci_high"] - diff) / before) ** 2 + added)
     # With gaps the interval is lopsided. Let the test decide on which side of zero its near end lies.
-    rejected, margin = 2 * special.stdtr(tail_df, -np.abs(moved) / scale) < 0.05, critical * scale
+    two_sided = 2 * special.stdtr(tail_df, -np.abs(moved) / scale)
+    rejected, margin = two_sided < 0.05, critical * scale
     tiny = np.finfo(float).tiny
     low = np.where((rejected & (moved > 0)) == (low > 0), low, moved - margin)
     high = np.where((rejected & (moved < 0)) == (high < 0), high, moved + margin)
@@ -95,6 +98,7 @@ def against_background(tests: pd.DataFrame, background: Background, options: dic
         "ci_high": np.where(rejected & (moved < 0), np.minimum(high, -tiny), np.maximum(high, 0)),
         "direction": np.sign(moved).astype(int),
     }
+    columns |= reaching_zero(columns["ci_low"], columns["ci_high"], two_sided + doubt >= 0.05)
     changed = tests.astype({"df": float})
     for name, values in columns.items():
         changed.loc[estimates.index, name] = values

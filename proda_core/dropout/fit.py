@@ -13,7 +13,7 @@ from proda_core.design.hypothesis import Alternative, state_hypothesis
 from proda_core.dropout.classic.distances import Distances, feature_distances, sample_distances
 from proda_core.dropout.classic.iteration import Convergence
 from proda_core.dropout.classic.model import ClassicFit, DeferredClassicFit
-from proda_core.dropout.engine.cells import Data
+from proda_core.dropout.engine.cells import Data, Precision
 from proda_core.dropout.engine.hyper import FitOptions, HyperParameters
 from proda_core.dropout.inputs import (
     check_measured,
@@ -306,19 +306,32 @@ def fit_proda(
     frame, notices = log_intensities(as_matrix(data), data_is_log_transformed)
     built = build_design(design, samples, reference_level, sample_names=frame.columns)
     options = FitOptions(moderate_location, moderate_variance, float(location_prior_df), max_iter, epsilon)
+    fit = fit_frame(frame, built, samples, options, progress, n_subsample=n_subsample)
+    return replace(fit, notices=(*notices, *fit.notices))
 
-    everything = training = Data.of(frame.to_numpy(), built.matrix.to_numpy())
+
+def fit_frame(
+    frame: pd.DataFrame,
+    design: Design,
+    samples: pd.DataFrame | None,
+    options: FitOptions,
+    progress: Progress | None,
+    *,
+    n_subsample: int | None = None,
+    precision: Precision | None = None,
+) -> ProdaFit:
+    """`fit_proda` on inputs that were checked. Only the ratio model knows of `precision`."""
+    matrix = design.matrix.to_numpy()
+    everything = training = Data.of(frame.to_numpy(), matrix, precision)
     if n_subsample is not None and n_subsample < len(frame):
-        training = Data.of(
-            everything.values[spread_sample(everything, int(n_subsample))], built.matrix.to_numpy()
-        )
+        training = Data.of(everything.values[spread_sample(everything, int(n_subsample))], matrix)
     check_measured(training, frame.columns)
     hyper = estimate_ratio_hyper(training, options, portion(progress, 0, 0.5))
     return ProdaFit(
         abundances=frame,
-        design=built,
+        design=design,
         samples=None if samples is None else samples.copy(),
-        notices=(*notices, *data_notices(everything, hyper, frame.columns)),
+        notices=tuple(data_notices(everything, hyper, frame.columns)),
         _refined=RatioFit.of(everything, hyper, portion(progress, 0.5, 1)),
         _deferred=DeferredClassicFit(everything, (training, options)),
     )

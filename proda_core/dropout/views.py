@@ -50,7 +50,9 @@ def noise_table(fit: ProdaFit) -> pd.DataFrame:
         {
             "level": level,
             "sd": np.sqrt(residual / np.where(n_obs > rank, n_obs - rank, np.nan)),
-            "prior_sd": np.sqrt(model.hyper.variance_scale_at(level) * model.data.gather("relative_variance")),
+            "prior_sd": np.sqrt(
+                model.hyper.variance_scale_at(level) * model.data.gather("relative_variance")
+            ),
             "converged": np.concatenate([mode.converged for mode in model.modes]),
         }
     )

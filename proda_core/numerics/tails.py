@@ -32,6 +32,14 @@ def t_pvalue(above: np.ndarray, below: np.ndarray, df: np.ndarray, alternative: 
     return np.minimum(special.stdtr(df, -near) + special.stdtr(df, -far), 1.0)
 
 
+def reaching_zero(low: np.ndarray, high: np.ndarray, rows: np.ndarray) -> dict[str, np.ndarray]:
+    """`ci_low` and `ci_high`, with the intervals of `rows` (a mask) stretched to hold 0."""
+    return {
+        "ci_low": np.where(rows, np.minimum(low, 0), low),
+        "ci_high": np.where(rows, np.maximum(high, 0), high),
+    }
+
+
 def t_test_columns(
     diff: np.ndarray, se: np.ndarray, df: np.ndarray, hypothesis: Hypothesis, confidence_level: float
 ) -> dict[str, np.ndarray]:

@@ -1,7 +1,7 @@
 """Peptides grouped by protein, and stacked so that many proteins are worked on at once."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -57,6 +57,63 @@ def protein_labels(labels: pd.DataFrame, protein_of_row: np.ndarray, proteins: p
     shared = labels[[name for name in ("gene", "description") if name in labels]]
     first = shared.mask(shared == "").groupby(protein_of_row).first()
     return first.reindex(range(len(proteins))).fillna("").set_axis(proteins)
+
+
+@dataclass(frozen=True, eq=False)
+class GroupedPeptides:
+    """The measured peptides of the proteins that have enough of them."""
+
+    table: Table
+    values: pd.DataFrame  # (n_peptides, n_samples), normalised
+    codes: np.ndarray  # (n_peptides,) each peptide's place in `names`
+    names: pd.Index  # of the proteins, under the name of the label that they come from
+    normalised: tuple[str, ...]  # notices on what was done to the values
+    left_out: tuple[str, ...]  # notices on the rest of the table
+
+    def as_proteins(self, intensities: np.ndarray, method: str) -> Table:
+        """The table of proteins with these `intensities` (n_proteins, n_samples), made by `method`."""
+        table, samples, names = self.table, self.values.columns, self.names.rename(None)
+        done = f"Summarised {len(self.codes):,} peptides into {len(names):,} proteins by {method}."
+        labels = protein_labels(table.labels.loc[self.values.index], self.codes, names)
+        return replace(
+            table,
+            intensities=pd.DataFrame(intensities, names, samples),
+            labels=labels.assign(n_peptides=np.bincount(self.codes).astype(str)),
+            level="protein",
+            quantity=f"{method} of {table.quantity}",
+            dropped_intensities=None,
+            notices=(*table.notices, *self.normalised, done, *self.left_out),
+            id_column=str(self.names.name),
+            sample_info=None if table.sample_info is None else table.sample_info.reindex(samples),
+            sample_columns=table.sample_columns if samples.equals(table.intensities.columns) else (),
+        )
+
+
+def group_peptides(
+    table: Table,
+    normalized: pd.DataFrame | None,
+    group_by: str | None,
+    min_peptides: int,
+    by_default: tuple[Callable[[pd.DataFrame], pd.DataFrame], str] | None = None,
+) -> GroupedPeptides:
+    """`by_default` is the normalisation to use without `normalized`, and the words for it."""
+    proteins, frame, normalised = protein_of_peptides(table, group_by), given_values(table, normalized), []
+    if normalized is None and by_default is not None:
+        frame = by_default[0](frame)
+        normalised.append(f"The peptide intensities were {by_default[1]}.")
+    proteins, measured = proteins.loc[frame.index], frame.notna().any(axis=1)
+    used = measured & (proteins != "") & (measured.groupby(proteins).transform("sum") >= min_peptides)
+    if not used.any():
+        raise InputError(f"No protein has {max(min_peptides, 1)} measured peptides. Lower min_peptides.")
+    codes, names = proteins[used].factorize()
+    left_out = []
+    if n_orphans := (proteins == "").sum():
+        left_out.append(f"Left out {n_orphans:,} peptides that name no protein.")
+    if n_sparse := proteins[proteins != ""].nunique() - len(names):
+        fault = f"fewer than {min_peptides} measured peptides" if min_peptides > 1 else "no measurement"
+        left_out.append(f"Left out {n_sparse:,} proteins with {fault}.")
+    values = frame if used.all() else frame[used]
+    return GroupedPeptides(table, values, codes, names.rename(proteins.name), (*normalised,), (*left_out,))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,6 @@
 """From peptides to one intensity for each protein and sample."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -11,10 +10,8 @@ from proda_core.errors import InputError, listing
 from proda_core.numerics.blocks import map_blocks
 from proda_core.preprocess.normalization import median_normalization
 from proda_core.preprocess.peptides import (
-    given_values,
+    group_peptides,
     median_of_seen,
-    protein_labels,
-    protein_of_peptides,
     stack_proteins,
 )
 from proda_core.progress import Progress
@@ -22,6 +19,7 @@ from proda_core.tables import Table
 
 SummaryMethod = Literal["median_polish", "maxlfq"]
 
+_BY_MEDIAN = median_normalization, "median-normalised"
 _POLISH_ROUNDS = 10
 _RATIOS_AT_ONCE = 2_000_000
 
@@ -57,40 +55,13 @@ def summarize_peptides(
     if method not in _METHODS:
         raise InputError(f"There is no summary called {method!r}. Choose one of {listing(_METHODS)}.")
     words, summarize = _METHODS[method]
-    proteins, frame = protein_of_peptides(table, group_by), given_values(table, normalized)
-    notices = list(table.notices)
-    if normalized is None:
-        frame = median_normalization(frame)
-        notices.append("The peptide intensities were median-normalised.")
-    proteins, measured = proteins.loc[frame.index], frame.notna().any(axis=1)
-    used = measured & (proteins != "") & (measured.groupby(proteins).transform("sum") >= min_peptides)
-    if not used.any():
-        raise InputError(f"No protein has {max(min_peptides, 1)} measured peptides. Lower min_peptides.")
-    values, (codes, names) = frame[used].to_numpy(), proteins[used].factorize()
-    stacks = stack_proteins(codes, lambda size: size * frame.shape[1])
+    grouped = group_peptides(table, normalized, group_by, min_peptides, by_default=_BY_MEDIAN)
+    values = grouped.values.to_numpy()
+    stacks = stack_proteins(grouped.codes, lambda size: size * values.shape[1])
     parts = map_blocks(lambda stack: summarize(stack.take(values)), stacks, progress, "Summarising peptides")
-    summary = np.empty((len(names), frame.shape[1]))
+    summary = np.empty((len(grouped.names), values.shape[1]))
     summary[np.concatenate([stack.proteins for stack in stacks])] = np.vstack(parts)
-
-    notices.append(f"Summarised {used.sum():,} peptides into {len(names):,} proteins by {words}.")
-    if n_orphans := (proteins == "").sum():
-        notices.append(f"Left out {n_orphans:,} peptides that name no protein.")
-    if n_sparse := proteins[proteins != ""].nunique() - len(names):
-        fault = f"fewer than {min_peptides} measured peptides" if min_peptides > 1 else "no measurement"
-        notices.append(f"Left out {n_sparse:,} proteins with {fault}.")
-    labels = protein_labels(table.labels.loc[frame.index[used]], codes, names)
-    return replace(
-        table,
-        intensities=pd.DataFrame(summary, names, frame.columns),
-        labels=labels.assign(n_peptides=np.bincount(codes).astype(str)),
-        level="protein",
-        quantity=f"{words} of {table.quantity}",
-        dropped_intensities=None,
-        notices=tuple(notices),
-        id_column=str(proteins.name),
-        sample_info=None if table.sample_info is None else table.sample_info.reindex(frame.columns),
-        sample_columns=table.sample_columns if frame.columns.equals(table.intensities.columns) else (),
-    )
+    return grouped.as_proteins(summary, words)
 
 
 def _median_polish(grids: np.ndarray) -> np.ndarray:

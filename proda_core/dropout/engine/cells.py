@@ -91,7 +91,7 @@ class Block:
         values = np.ascontiguousarray(values.T)
         missing = np.isnan(values)
         counts = cells.total(~missing)
-        each, weights, relative = 1.0, counts, np.ones(values.shape[1])
+        each, weights, relative = np.ones(1), counts, np.ones(values.shape[1])
         if precision is not None:
             each, relative = np.where(missing, 0.0, precision.weights.T), precision.relative_variance
             weights = cells.total(each)
@@ -105,7 +105,9 @@ class Block:
                 (weights * (means - fitted) ** 2).sum(axis=0),
                 np.rint((weights * leverage).sum(axis=0)),
             )
-        return cls(missing, counts, means, scatter, counts.sum(axis=0), scatter + misfit, rank, weights, relative)
+        return cls(
+            missing, counts, means, scatter, counts.sum(axis=0), scatter + misfit, rank, weights, relative
+        )
 
     @property
     def level(self) -> np.ndarray:
@@ -143,7 +145,9 @@ class Data:
     def of(cls, values: np.ndarray, design_matrix: np.ndarray, precision: Precision | None = None) -> "Data":
         cells = Cells.of(design_matrix)
         parts = split_rows(len(values), max(values.shape[1], design_matrix.shape[1] ** 2 // 8))
-        blocks = map_blocks(lambda rows: Block.of(values[rows], cells, precision and precision.take(rows)), parts)
+        blocks = map_blocks(
+            lambda rows: Block.of(values[rows], cells, precision and precision.take(rows)), parts
+        )
         return cls(values, cells, parts, blocks)
 
     def gather(self, field: str) -> np.ndarray:

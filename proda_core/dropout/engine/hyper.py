@@ -32,8 +32,8 @@ class HyperParameters:
 class FitOptions:
     """The options of `fit_proda` that steer the estimation."""
 
-    moderate_location: bool
-    moderate_variance: bool
-    location_prior_df: float
-    max_iter: int
-    epsilon: float
+    moderate_location: bool = True
+    moderate_variance: bool = True
+    location_prior_df: float = 3.0
+    max_iter: int = 20
+    epsilon: float = 1e-3

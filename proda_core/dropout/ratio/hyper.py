@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from proda_core.dropout.engine.cells import Data
 from proda_core.dropout.engine.hyper import FitOptions, HyperParameters
+from proda_core.dropout.engine.likelihood import Curves
 from proda_core.dropout.engine.modes import EXACT_FIT
 from proda_core.dropout.engine.priors import LARGEST_DF, estimate_variance_prior
 from proda_core.dropout.engine.probit import dropout_probability
@@ -45,6 +46,13 @@ class RatioHyperParameters(HyperParameters):
     detectability_scale: float
     variance_trend: Polynomial | None
 
+    @property
+    def single_curves(self) -> Curves:
+        """The curves of one feature. Those of the average feature are these, blurred by the offsets."""
+        squared = self.dropout_curve_scale**2
+        width = np.sqrt(np.maximum(squared - self.detectability_scale, squared / 4))
+        return Curves(self.dropout_curve_position, width, self.dropout_floor)
+
     def gap_chance(self, intensity: ArrayLike) -> np.ndarray:
         """The chance that the average feature goes missing at `intensity`, with a last axis of samples."""
         at = np.asarray(intensity)[..., None]
@@ -69,7 +77,7 @@ def estimate_ratio_hyper(
         raise InputError(NO_VARIATION)
     relative = data.gather("relative_variance")
     s2 = residual[varying] / (df * relative)[varying]
-    scale, prior_df, trend = _variance_prior(s2, df[varying], level[varying])
+    scale, prior_df, trend = variance_prior(s2, df[varying], level[varying])
     weight = min(prior_df, LARGEST_DF)
     held_out = HeldOut.of(data, (residual + weight * scale * relative) / (df + weight))
     curves = held_out.curves(portion(progress, 0, 0.85))
@@ -93,7 +101,7 @@ def estimate_ratio_hyper(
     )
 
 
-def _variance_prior(
+def variance_prior(
     s2: np.ndarray, df: np.ndarray, level: np.ndarray
 ) -> tuple[float, float, Polynomial | None]:
     """The prior's scale and df, and a quadratic trend of the log scale where the data clearly show one."""

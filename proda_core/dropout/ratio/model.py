@@ -9,7 +9,7 @@ from scipy import special
 from proda_core import reasons
 from proda_core.design.hypothesis import Hypothesis
 from proda_core.dropout.engine.cells import Data
-from proda_core.dropout.engine.likelihood import Curves, Likelihood, LocationPrior, VariancePrior
+from proda_core.dropout.engine.likelihood import Likelihood, LocationPrior, VariancePrior
 from proda_core.dropout.engine.modes import EXACT_FIT, SINKING_TOLERANCE, UNDETERMINED_VARIANCE, cold_start
 from proda_core.dropout.engine.priors import LARGEST_DF
 from proda_core.dropout.engine.restriction import Restriction
@@ -39,15 +39,12 @@ def ratio_likelihood(
         )
     if not np.isnan(hyper.variance_prior_scale):
         variance = VariancePrior(
-            hyper.variance_scale_at(block.level) * block.relative_variance, min(hyper.variance_prior_df, LARGEST_DF)
+            hyper.variance_scale_at(block.level) * block.relative_variance,
+            min(hyper.variance_prior_df, LARGEST_DF),
         )
-    # The average feature's curve is the single feature's, blurred by the offsets.
-    squared = hyper.dropout_curve_scale**2
-    width = np.sqrt(np.maximum(squared - hyper.detectability_scale, squared / 4))
-    curves = Curves(hyper.dropout_curve_position, width, hyper.dropout_floor)
     values = data.values[data.rows[index]].T.take(chosen, axis=1)
     return OffsetLikelihood(
-        Likelihood(block, cells, curves, location, variance), values, hyper.detectability_scale
+        Likelihood(block, cells, hyper.single_curves, location, variance), values, hyper.detectability_scale
     )
 
 
