@@ -23,10 +23,11 @@ from proda_app.plots.courses import typical_figure
 from proda_app.plots.design import design_figures
 from proda_app.plots.drawing.printing import FORMATS, figure_files
 from proda_app.plots.drawing.style import Figure, group_colors
-from proda_app.plots.feature import feature_figure, has_peptides, peptide_plot
+from proda_app.plots.feature import feature_figure
 from proda_app.plots.fit import fit_pages
 from proda_app.plots.gene_sets import enrichment_figure, ranking_figure
 from proda_app.plots.hits import NAMED_ROWS, hit_map, overlap_figure, pair_map
+from proda_app.plots.peptides import has_peptides, peptide_plot
 from proda_app.plots.planner import plan_figures
 from proda_app.plots.quality import quality_figures
 from proda_app.plots.volcano import display_names, scatters

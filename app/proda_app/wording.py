@@ -1,5 +1,7 @@
 """Sentences that the wizard and the command line share."""
 
+import pandas as pd
+
 from proda_core import Table
 from proda_core.analysis import Comparison, Hits, Option, Results
 from proda_core.analysis.followup.planner import ReplicatePlan
@@ -90,6 +92,13 @@ def unmatched_sites(hits: Hits) -> str:
     return f"Not tested here: {count(number, 'site')} whose protein was not measured on both sides." * bool(
         number
     )
+
+
+def peptide_notes(table: pd.DataFrame) -> pd.Series:
+    """For each protein that the peptide model tested: what to know of its peptides, or ""."""
+    aberrant = table["aberrant_peptides"]
+    notes = ("Peptides that disagree: " + aberrant + ".").where(aberrant != "", "")
+    return notes.mask(table["one_peptide"].astype(bool), "Rests on one peptide.")
 
 
 def hit_summary(hits: Hits) -> str:

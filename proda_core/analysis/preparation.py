@@ -9,6 +9,7 @@ import pandas as pd
 
 from proda_core.analysis.settings import Normalization, Summary
 from proda_core.errors import InputError, listing
+from proda_core.peptides.proteins import ProteinValues, estimate_proteins
 from proda_core.preprocess import (
     background_normalization,
     median_normalization,
@@ -16,6 +17,7 @@ from proda_core.preprocess import (
     summarize_peptides,
 )
 from proda_core.preprocess.balance import Balance, group_balances
+from proda_core.preprocess.peptides import group_peptides
 from proda_core.preprocess.quality import sample_correlations
 from proda_core.preprocess.replicates import merge_replicates
 from proda_core.progress import Progress
@@ -66,16 +68,24 @@ class Prepared:
         Normalised and filtered, at the level at which it was read.
     features : Table
         What is tested: `normalized`, or the proteins summarised from its peptides.
+    proteins : ProteinValues or None
+        Only with the peptide model: `features` with their errors and their peptides' evidence.
     """
 
     raw: Table
     normalized: Table
     features: Table
+    proteins: ProteinValues | None = None
 
 
 def summary_for(table: Table, choices: Normalization) -> Summary:
     """The protein summary that applies to this table."""
     return "none" if table.level == "protein" else choices.summary or _DEFAULT_SUMMARY[table.level]
+
+
+def min_peptides_for(table: Table, choices: Normalization) -> int:
+    """Only the peptide model allows for a lone peptide having nothing to check it against."""
+    return choices.min_peptides or (1 if summary_for(table, choices) == "peptide_model" else 2)
 
 
 def find_rows(table: Table, names: Sequence[str]) -> np.ndarray:
@@ -144,9 +154,9 @@ def _without(table: Table, left_out: Sequence[str]) -> Table:
 
 
 def prepare(
-    runs: Runs, choices: Normalization, merged: pd.Series, progress: Progress | None = None
+    runs: Runs, choices: Normalization, merged: pd.Series, groups: pd.Series, progress: Progress | None = None
 ) -> Prepared:
-    """Filter, merge and summarise. `merged` names the sample of each run."""
+    """Filter, merge and summarise. `merged` names each run's sample, and `groups` each sample's group."""
 
     def of_samples(table: Table, *, align: bool) -> Table:
         if not merged.is_unique:
@@ -169,5 +179,12 @@ def prepare(
     summary = summary_for(raw, choices)
     if summary == "none":
         return Prepared(raw, normalized, normalized)
-    proteins = summarize_peptides(normalized, summary, normalized=normalized.intensities, progress=progress)
+    values, fewest = normalized.intensities, min_peptides_for(raw, choices)
+    if summary == "peptide_model":
+        grouped = group_peptides(normalized, values, None, fewest)
+        modelled = estimate_proteins(grouped, groups[values.columns], progress)
+        return Prepared(raw, normalized, modelled.table, modelled)
+    proteins = summarize_peptides(
+        normalized, summary, normalized=values, min_peptides=fewest, progress=progress
+    )
     return Prepared(raw, normalized, proteins)

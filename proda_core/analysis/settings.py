@@ -21,7 +21,7 @@ from proda_core.tables.review.modifications import are_mostly_modified
 
 OptionValue = bool | int | float | str
 Options = Mapping[str, OptionValue]
-Summary = Literal["median_polish", "maxlfq", "none"]
+Summary = Literal["peptide_model", "median_polish", "maxlfq", "none"]
 Pairing = Literal["fixed", "mixed"]
 Preset = Literal[
     "reference", "pairs", "rest", "any", "within", "interaction", "changes", "trend", "course", "none"
@@ -61,6 +61,8 @@ class Normalization:
         Drop features seen in fewer samples than this. It is blind to the groups, so it favours no result.
     summary
         How peptides become proteins; "none" tests them as they are, which is the default for sites.
+    min_peptides
+        Leave out proteins with fewer measured peptides. By default 1 for the peptide model, and else 2.
     """
 
     method: Literal["background", "median", "quantile", "none"] = "median"
@@ -68,6 +70,7 @@ class Normalization:
     left_out: tuple[str, ...] = ()
     min_detections: int = 0
     summary: Summary | None = None
+    min_peptides: int | None = None
 
     def __post_init__(self) -> None:
         _check_choice("normalisation", self.method, ("background", "median", "quantile", "none"))
@@ -76,6 +79,8 @@ class Normalization:
             raise InputError("Spike-ins need median normalisation. Choose that, or name no spike-ins.")
         if self.min_detections < 0:
             raise InputError(f"The detection filter must be 0 or more samples, not {self.min_detections}.")
+        if self.min_peptides is not None and self.min_peptides < 1:
+            raise InputError(f"A protein needs at least 1 peptide, not {self.min_peptides}.")
 
     @property
     def fixes_zero(self) -> bool:
@@ -279,9 +284,11 @@ class Settings:
     @classmethod
     def recommended(cls, table: Table) -> Self:
         """The best choices known for a new analysis of `table`, as the wizard and `proda run` make them."""
-        enriched = table.level == "peptide" and are_mostly_modified(table.intensities.index)
+        summary: Summary | None = None
+        if table.level == "peptide":
+            summary = "none" if are_mostly_modified(table.intensities.index) else "peptide_model"
         return cls(
-            normalization=Normalization("background", summary="none" if enriched else None),
+            normalization=Normalization("background", summary=summary),
             design=DesignChoices.recommended(),
             thresholds=Thresholds(background=True),
             pairing="mixed",

@@ -166,13 +166,16 @@ class Results:
 
 def _prepare(results: Results, progress: Progress) -> Prepared:
     merged = merged_names(results.settings.design, results.run_table)
-    return prepare(results.runs, results.settings.normalization, merged, progress)
+    return prepare(results.runs, results.settings.normalization, merged, results.groups, progress)
 
 
-def _merging(settings: Settings) -> object:
-    design = settings.design
+def _preparing(settings: Settings) -> object:
+    """The choices behind `_prepare`. The peptide model also needs to know which samples are replicates."""
+    design, choices = settings.design, settings.normalization
     assert design.samples is not None
-    return design.merge_by and merged_names(design, design.samples.to_frame()).to_dict()
+    rows = design.samples.to_frame()
+    merging = design.merge_by and merged_names(design, rows).to_dict()
+    return choices, merging, choices.summary == "peptide_model" and sample_groups(design, rows).to_dict()
 
 
 def _fit(results: Results, progress: Progress) -> Fitted:
@@ -247,7 +250,7 @@ class _Step:
 _STEPS: dict[Stage, _Step] = {
     "runs": _Step(
         lambda r, _: normalize_runs(r.table, r.settings.normalization),
-        lambda s: replace(s.normalization, summary=None),
+        lambda s: replace(s.normalization, summary=None, min_peptides=None),
     ),
     "experiment": _Step(
         lambda r, _: plan_experiment(r.settings.design, r.run_table, r.settings.pairing),
@@ -258,7 +261,7 @@ _STEPS: dict[Stage, _Step] = {
         lambda s: (s.comparisons.preset, s.comparisons.contrasts, s.comparisons.by_hand),
         ("experiment",),
     ),
-    "normalized": _Step(_prepare, lambda s: (s.normalization, _merging(s)), ("runs",), effort=0.1),
+    "normalized": _Step(_prepare, _preparing, ("runs",), effort=0.1),
     "fitted": _Step(_fit, lambda s: s.model, ("normalized", "experiment"), effort=2),
     "tests": _Step(_test, lambda s: s.comparisons.options, ("comparisons", "fitted"), effort=1),
 }

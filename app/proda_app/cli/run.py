@@ -72,8 +72,9 @@ def run(
     leave_out: Annotated[list[str] | None, _prepare("A sample to leave out. May be repeated.")] = None,
     min_detections: Annotated[int, _prepare("Drop features seen in fewer samples, of any group.")] = 0,
     summary: Annotated[
-        str | None, _prepare("From peptides to proteins: maxlfq, median_polish or none.")
+        str | None, _prepare("For peptides: peptide_model (default), maxlfq, median_polish or none.")
     ] = None,
+    min_peptides: Annotated[int | None, _prepare("2 leaves out the proteins with one peptide.")] = None,
     samples: Annotated[Path | None, _design("A sample sheet. Default: guess from the names.")] = None,
     group_column: Annotated[str | None, _design("The sheet's column of groups.")] = None,
     reference: Annotated[str | None, _design("The group to compare the others with.")] = None,
@@ -155,6 +156,7 @@ def run(
                 tuple(leave_out or ()),
                 min_detections,
                 cast(Any, summary),
+                min_peptides,
             ),
             analysis.DesignChoices(
                 group_column=group_column,

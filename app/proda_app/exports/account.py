@@ -24,7 +24,12 @@ from proda_core.calibration import (
 )
 from proda_core.preprocess.suspects import find_suspects, pull_down_sign
 
-SUMMARY_NAMES = {"maxlfq": "MaxLFQ", "median_polish": "median polish", "none": "none"}
+SUMMARY_NAMES = {
+    "peptide_model": "peptide model",
+    "maxlfq": "MaxLFQ",
+    "median_polish": "median polish",
+    "none": "none",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,6 +142,7 @@ def choices_made(results: Results) -> list[tuple[str, str, str]]:
             "Protein summary": SUMMARY_NAMES[summary_for(table, prepared)]
             if table.level != "protein" and not method.needs_peptides
             else None,
+            "Fewest peptides of a protein": None if method.needs_peptides else prepared.min_peptides,
         },
         "Design": {
             "Formula": results.experiment.design.formula,

@@ -6,7 +6,7 @@ from proda_app import wording
 from proda_app.exports.account import SUMMARY_NAMES, Outcome, correlates_subjects
 from proda_core.analysis import Results
 from proda_core.analysis.followup.enrichment import LARGEST_SET, SMALLEST_SET
-from proda_core.analysis.preparation import summary_for
+from proda_core.analysis.preparation import min_peptides_for, summary_for
 from proda_core.analysis.provenance import PROGRAM, versions_behind
 from proda_core.design.amounts import in_order_of_amount
 from proda_core.errors import listing
@@ -83,9 +83,24 @@ def _preparation(results: Results, *, own_normalization: bool) -> Iterator[str]:
     if len(results.groups) < len(results.run_groups):
         yield f"Technical replicates were merged into {wording.count(len(results.groups), 'sample')}."
     summary = summary_for(results.table, choices)
-    if summary != "none" and not results.method.needs_peptides:
+    if summary == "none" or results.method.needs_peptides:
+        return
+    if summary == "peptide_model":
+        yield (
+            f"Protein values and their standard errors were estimated from the {level}s with an additive "
+            f"model, in which each {level} has its own level and noise, and its missing values count as "
+            "evidence of low intensity."
+        )
+    else:
         source = f" ({_MAXLFQ})" if summary == "maxlfq" else ""
         yield f"{level.capitalize()}s were summarised to proteins by {SUMMARY_NAMES[summary]}{source}."
+    if (fewest := min_peptides_for(results.table, choices)) > 1:
+        yield f"Proteins with fewer than {fewest} measured {level}s were left out."
+    if results.has("tests") and "peptide_doubt" in results.tests[0]:
+        yield (
+            "The values were weighted by their precision, and the p-values allow for the chance, estimated "
+            f"from the data, that a single {level} departs from its protein."
+        )
 
 
 def _design(results: Results) -> Iterator[str]:

@@ -37,6 +37,8 @@ _LATER_TITLES = {
     "plain_pval": "Plain test: p-value",
     "plain_adj_pval": "Plain test: adjusted p-value",
     "one_group_only": "Seen on one side only",
+    "one_peptide": "Rests on one peptide",
+    "aberrant_peptides": "Peptides that disagree",
     "reason": "Why not tested",
     "description": "Description",
     "avg_abundance": "Mean log2 intensity",
@@ -172,9 +174,20 @@ def _add_inputs(book: "_Book", results: Results) -> None:
     features = results.fitted.features
     if features.intensities.size <= _MOST_INTENSITIES and features.intensities.shape[1] <= _MOST_COLUMNS:
         labels = features.labels.filter(["gene"]).rename(columns=_TITLES)
-        values = pd.concat([labels, features.intensities], axis=1)
-        note = "log2 values after normalisation, as the plots show them. An empty cell is a gap."
-        book.add("Intensities", values.reset_index(names="Id", allow_duplicates=True), [note], frozen=1)
+        sheets = {
+            "Intensities": (
+                features.intensities,
+                "log2 values after normalisation, as the plots show them. An empty cell is a gap.",
+            ),
+            "Standard errors": (
+                results.fitted.details.get("standard_errors"),
+                "Of the intensities, in log2 units: how precisely the peptides measure each value.",
+            ),
+        }
+        for name, (values, note) in sheets.items():
+            if values is not None:
+                rows = pd.concat([labels, values], axis=1).reset_index(names="Id", allow_duplicates=True)
+                book.add(name, rows, [note], frozen=1)
     book.add("Samples", results.run_table.reset_index(names="Sample", allow_duplicates=True))
     choices = [*account.choices_made(results), *(("Versions", *row) for row in account.versions(results))]
     book.add("Settings", pd.DataFrame(choices, columns=["Step", "Setting", "Value"]), wrap=True)

@@ -6,16 +6,16 @@ import pandas as pd
 
 from proda_app.plots.courses import course_plot
 from proda_app.plots.drawing import style
-from proda_app.plots.drawing.heatmap import heat_map, ticks
+from proda_app.plots.drawing.heatmap import ticks
 from proda_app.plots.drawing.shelf import Shelf
 from proda_app.plots.drawing.style import Figure
+from proda_app.plots.peptides import PeptideEvidence, peptide_evidence, peptide_layers
 from proda_app.plots.sites import site_plot, site_words
 from proda_app.plots.volcano import display_names
 from proda_core.analysis import Hits, Results
 from proda_core.analysis.comparisons.courses import find_course
 from proda_core.design import contrast_sides
 from proda_core.design.amounts import in_order_of_amount
-from proda_core.preprocess.peptides import protein_of_peptides
 
 
 def feature_figure(results: Results, hits: Hits, index: int) -> Figure:
@@ -37,19 +37,30 @@ def feature_figure(results: Results, hits: Hits, index: int) -> Figure:
         )
     if row["reason"]:
         words.append(f"Not tested: {row['reason']}.")
-    if values.isna().any() and not comparison.against_protein:
-        words.append("× is a gap.")
-    label = display_names(hits.table.loc[[index]]).iloc[0]
+    label, evidence = display_names(hits.table.loc[[index]]).iloc[0], None
+    words += ["Rests on one peptide."] * bool(row.get("one_peptide"))
     if comparison.against_protein:
         plot = site_plot(row)
     elif comparison.first is None and (course := find_course(results.experiment)):
         plot = course_plot(results, course, row["name"])
     else:
-        plot = feature_plot(values, results.groups, sides, row)
+        evidence = peptide_evidence(results, row) if "one_peptide" in row else None
+        plot = feature_plot(values, results.groups, sides, row, evidence)
+    has_gaps = values.isna().any() and not comparison.against_protein
+    if evidence is not None and len(evidence.peptides):
+        words.append(f"Lines are peptides{'; pink ones disagree' * bool(evidence.aberrant.any())}.")
+        has_gaps |= evidence.peptides.isna().any(axis=None)
+    words += ["× is a gap."] * bool(has_gaps)
     return Figure(label, " ".join(words).strip(), "", plot.relabel(label, depth=0))
 
 
-def feature_plot(values: pd.Series, groups: pd.Series, sides: np.ndarray, row: pd.Series) -> hv.Overlay:
+def feature_plot(
+    values: pd.Series,
+    groups: pd.Series,
+    sides: np.ndarray,
+    row: pd.Series,
+    evidence: PeptideEvidence | None = None,
+) -> hv.Overlay:
     """`values` by group, with gaps on a shelf below, and to the right the fold change in the results' `row`.
 
     The estimate starts from the mean measurement on the minus side of the comparison, or on the plus side
@@ -65,9 +76,12 @@ def feature_plot(values: pd.Series, groups: pd.Series, sides: np.ndarray, row: p
     if np.isnan(baseline):
         baseline, sign = values[sides > 0].mean(), -1
     estimate, *interval = baseline + sign * row[["diff", "ci_low", "ci_high"]].to_numpy(dtype=float)
-    shelf = Shelf.below(np.array([*values, estimate, *interval]))
+    beneath = [] if evidence is None else evidence.peptides.to_numpy().ravel()
+    shelf = Shelf.below(np.array([*values, estimate, *interval, *beneath]))
     right = len(levels) - 0.4 + np.isfinite(estimate)
     layers = shelf.layers(frame, -0.6, right)
+    if evidence is not None:
+        layers[1:1] = peptide_layers(evidence, x, values)
     if np.isfinite(estimate):
         at, ends = len(levels), np.clip(interval, shelf.level + shelf.half, shelf.top)
         layers += [
@@ -88,21 +102,3 @@ def feature_plot(values: pd.Series, groups: pd.Series, sides: np.ndarray, row: p
         xrotation=rotation,
         **shelf.axes,
     )
-
-
-def has_peptides(results: Results) -> bool:
-    return results.fitted.features.level == "protein" and results.table.level != "protein"
-
-
-def peptide_plot(results: Results, protein: str) -> hv.Overlay:
-    """The protein's peptides across the samples, the brightest on top."""
-    values = results.fitted.details.get("peptides", results.prepared.normalized.intensities)
-    proteins = protein_of_peptides(results.table).reindex(values.index)
-    groups = results.groups[values.columns]
-    values = values[proteins == protein][
-        groups.map(in_order_of_amount(groups.unique()).index).sort_values(kind="stable").index
-    ]
-    if values.notna().any(axis=None):
-        values = values.loc[values.mean(axis=1).dropna().sort_values(ascending=False).index]
-    colors = groups.map(style.group_colors(results.groups)).to_dict()
-    return heat_map(values, "log2 intensity", column_colors=colors).relabel(protein[:40], depth=0)

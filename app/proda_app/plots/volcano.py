@@ -74,6 +74,8 @@ class Scatter:
         for direction in -1, 1:
             rows = hits.second_tier[table.index] & (table["direction"] == direction) & hits.is_calibrated
             data[f"second tier {direction}"] = self.points.loc[rows, ["x", "y"]]
+        if "one_peptide" in table:
+            data["one peptide"] = self.points.loc[table["significant"] & table["one_peptide"], ["x", "y"]]
         borders = self._borders(table["significant"], hits.thresholds.cutoff)
         return data | {"borders": borders, "hit names": self._names(self._strongest(hits), 0.01)}
 
@@ -103,6 +105,9 @@ class Scatter:
         for direction in -1, 1:
             name = f"second tier {direction}"
             layers[name] = style.circles(hv.Points(data[name]), color[direction])
+        if "one peptide" in data:
+            layers["one peptide"] = style.squares(hv.Points(data["one peptide"]))
+            layers["key one peptide"] = style.squares(hv.Points([(np.nan, np.nan)], label="one peptide"))
         for direction, label in (-1, comparison.down), (1, comparison.up), (0, "differs"):
             # A feature without a direction is rarely a hit, unless the test gives none at all.
             if (table["direction"] == direction).any() and (direction or table["diff"].isna().all()):

@@ -13,7 +13,7 @@ from proda_app.plots.drawing.style import Figure, group_colors
 from proda_app.plots.quality import quality_pages
 from proda_app.steps.base import Step
 from proda_core.analysis.followup.trust import normalisation_doubt, off_centre_advice
-from proda_core.analysis.preparation import summary_for
+from proda_core.analysis.preparation import min_peptides_for, summary_for
 from proda_core.errors import listing
 from proda_core.preprocess.suspects import find_suspects, pull_down_sign
 
@@ -74,6 +74,7 @@ class NormaliseStep(Step):
             )
         if table.level != "protein":
             summaries = {
+                "peptide_model": "Proteins, by the peptide model",
                 "maxlfq": "Proteins, by MaxLFQ",
                 "median_polish": "Proteins, by median polish",
                 "none": f"The {table.level}s themselves",
@@ -84,7 +85,17 @@ class NormaliseStep(Step):
                     summaries,
                     summary_for(table, choices),
                     lambda summary: self._change(summary=summary),
-                    f"A protein needs two measured {table.level}s.",
+                    "The peptide model finds the most: it weighs every peptide, and every gap."
+                    if table.level == "peptide"
+                    else "",
+                )
+            )
+        if summary_for(table, choices) != "none":
+            parts.append(
+                controls.checkbox(
+                    f"Leave out proteins with one {table.level}",
+                    min_peptides_for(table, choices) > 1,
+                    lambda leave_out: self._change(min_peptides=1 + leave_out),
                 )
             )
         parts += [

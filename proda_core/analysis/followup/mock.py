@@ -154,7 +154,9 @@ def _mock_results(
     design = DesignChoices(sheet, "half", "A", batch="block" if len(set(blocks)) > 1 else None)
     model = results.settings.model
     settings = Settings(
-        normalization=Normalization("none", summary=summary),
+        normalization=Normalization(
+            "none", summary=summary, min_peptides=results.settings.normalization.min_peptides
+        ),
         design=design,
         model=replace(model, options={key: value for key, value in model.options.items() if key != "pairs"}),
     )

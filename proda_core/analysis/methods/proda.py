@@ -1,7 +1,7 @@
 """proDA as a method of the analysis."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any
 
@@ -14,8 +14,10 @@ from proda_core.analysis.methods.base import Fitted, Method, Option, contrast_of
 from proda_core.analysis.methods.subjects import in_fixed_design
 from proda_core.analysis.preparation import Prepared
 from proda_core.dropout import ProdaFit, fit_proda
+from proda_core.dropout.engine.hyper import FitOptions
 from proda_core.dropout.repeated import subject_share, with_subjects
 from proda_core.dropout.views import curve_table, gap_rates, noise_table, prior_table
+from proda_core.peptides.fit import PeptideFit, fit_values
 from proda_core.progress import Progress, portion
 
 # Distances cost the square of the samples, and beyond this no heat map of them can be read.
@@ -23,20 +25,23 @@ _MOST_SAMPLES_FOR_DISTANCES = 300
 
 
 @dataclass(frozen=True, eq=False)
-class _Repeated:
-    """The model of repeated measures. R's test knows none, so it gets a fit of its own when asked for."""
+class _TwoFits:
+    """R's test knows neither repeated measures nor weights, so it gets a fit of its own when asked for."""
 
-    mixed: ProdaFit
+    default: ProdaFit | PeptideFit
     experiment: Experiment
-    with_fixed_subjects: Callable[[], ProdaFit]
+    classic: Callable[[], ProdaFit]
 
 
 def _fit(prepared: Prepared, experiment: Experiment, options: dict[str, Any], progress: Progress) -> Fitted:
-    values = prepared.features.intensities
-    share = 0.8 if experiment.fixed is None else 0.3
-    fit = fit_proda(
-        values, experiment.design, experiment.samples, **options, progress=portion(progress, 0, share)
-    )
+    values, design, samples = prepared.features.intensities, experiment.design, experiment.samples
+    share, from_peptides = 0.8 if experiment.fixed is None else 0.3, None
+    if prepared.proteins is None:
+        fit = fit_proda(values, design, samples, **options, progress=portion(progress, 0, share))
+    else:
+        chosen = FitOptions(**options)
+        from_peptides = fit_values(prepared.proteins, design, samples, chosen, portion(progress, 0, share))
+        fit = from_peptides._fit
     progress(share, "Describing the fit")
     details = {
         "curves": curve_table(fit),
@@ -52,25 +57,32 @@ def _fit(prepared: Prepared, experiment: Experiment, options: dict[str, Any], pr
         f"The fit converged for {how_many} {len(converged):,} {prepared.features.level}s "
         "that have enough measurements."
     )
-    if experiment.fixed is None:
-        return Fitted(fit, prepared.features, summary, fit.notices, details)
-    fit = with_subjects(fit, experiment.samples[experiment.paired_by], portion(progress, 0.4, 1))
-    summary += (
-        f" Differences from one {experiment.paired_by!r} to the next make up {subject_share(fit):.0%} of a "
-        f"typical {prepared.features.level}'s scatter."
-    )
-    with_fixed = cache(partial(fit_proda, values, experiment.fixed, experiment.samples, **options))
-    return Fitted(_Repeated(fit, experiment, with_fixed), prepared.features, summary, fit.notices, details)
+    if prepared.proteins is not None:
+        details["standard_errors"] = prepared.proteins.errors
+    if experiment.fixed is not None:
+        fit = with_subjects(fit, experiment.samples[experiment.paired_by], portion(progress, 0.4, 1))
+        summary += (
+            f" Differences from one {experiment.paired_by!r} to the next make up {subject_share(fit):.0%} of "
+            f"a typical {prepared.features.level}'s scatter."
+        )
+    model: ProdaFit | _TwoFits = fit
+    if from_peptides is not None or experiment.fixed is not None:
+        classic = cache(partial(fit_proda, values, experiment.fixed or design, samples, **options))
+        model = _TwoFits(replace(from_peptides, _fit=fit) if from_peptides else fit, experiment, classic)
+    return Fitted(model, prepared.features, summary, fit.notices, details)
 
 
 def _test(
-    fit: ProdaFit | _Repeated, comparison: Comparison, options: dict[str, Any], progress: Progress
+    model: ProdaFit | _TwoFits, comparison: Comparison, options: dict[str, Any], progress: Progress
 ) -> pd.DataFrame:
-    if isinstance(fit, _Repeated) and options["method"] == "classic":
-        comparison = in_fixed_design(comparison, fit.experiment, "The classic test")
-        fit = fit.with_fixed_subjects()
-    elif isinstance(fit, _Repeated):
-        fit = fit.mixed
+    fit = model.default if isinstance(model, _TwoFits) else model
+    if isinstance(model, _TwoFits) and options["method"] == "classic":
+        if model.experiment.fixed is not None:
+            comparison = in_fixed_design(comparison, model.experiment, "The classic test")
+        fit = model.classic()
+    if isinstance(fit, PeptideFit):
+        claim = {name: options[name] for name in ("alternative", "min_fold_change")}
+        return with_shared_columns(fit.test(contrast_of(comparison), **claim, progress=progress))
     tests, caveat = fit.test(contrast_of(comparison), **options, progress=progress), ""
     if options["method"] == "classic":
         unseen = (

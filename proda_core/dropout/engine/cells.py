@@ -140,6 +140,7 @@ class Data:
     cells: Cells
     rows: list[slice]
     blocks: list[Block]
+    precision: Precision | None = None
 
     @classmethod
     def of(cls, values: np.ndarray, design_matrix: np.ndarray, precision: Precision | None = None) -> "Data":
@@ -148,7 +149,7 @@ class Data:
         blocks = map_blocks(
             lambda rows: Block.of(values[rows], cells, precision and precision.take(rows)), parts
         )
-        return cls(values, cells, parts, blocks)
+        return cls(values, cells, parts, blocks, precision)
 
     def gather(self, field: str) -> np.ndarray:
         """One field of all blocks, joined along the features."""

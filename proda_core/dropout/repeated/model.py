@@ -76,13 +76,14 @@ class RepeatedFit(RatioFit):
         rows = split_rows(len(values), max(values.shape[1], cells.rows.shape[1] ** 2 // 8))
         orthonormal = qr(plain.cells.rows[plain.cells.of_sample], mode="economic")[0]
         level, n_obs, rank = map(plain.gather, ("level", "n_obs", "rank"))
-        seen = ~np.isnan(values)
+        seen, precision = ~np.isnan(values), plain.precision
+        weights = seen * (1.0 if precision is None else precision.weights)
         # Centring loses no information if the design has a constant, and saves many digits.
         centred = np.where(seen, values - level[:, None] * _has_constant(orthonormal), 0.0)
         ratios = np.expm1(STEPS) * members.shape[1] / len(members)
 
         def on_grid(part: slice) -> np.ndarray:
-            strata = Strata(orthonormal, members, seen[part].astype(float))
+            strata = Strata(orthonormal, members, weights[part])
             return np.stack([strata.residuals(centred[part], ratio) for ratio in ratios], axis=-1)
 
         grid = map_blocks(on_grid, rows, portion(progress, 0, 0.3), "Comparing the subjects")
@@ -92,9 +93,12 @@ class RepeatedFit(RatioFit):
         )
 
         def summarise(part: slice) -> Block:
-            block, ratio = Block.of(values[part], cells), noise.ratio[part]
-            block.counts[-members.shape[1] :] = 1 / ratio
-            residuals = Strata(orthonormal, members, seen[part].astype(float)).residuals(centred[part], ratio)
+            block, ratio = (
+                Block.of(values[part], cells, precision and precision.take(part)),
+                noise.ratio[part],
+            )
+            block.counts[-members.shape[1] :] = block.weights[-members.shape[1] :] = 1 / ratio
+            residuals = Strata(orthonormal, members, weights[part]).residuals(centred[part], ratio)
             return replace(block, residual=residuals.squares, rank=rank[part])
 
         data = Data(values, cells, rows, map_blocks(summarise, rows))

@@ -32,7 +32,7 @@ class Strata:
 
     matrix: np.ndarray  # (n_samples, p), best with orthonormal columns
     members: np.ndarray  # (n_samples, n_subjects), 1 where the sample is the subject's
-    weights: np.ndarray  # (n_features, n_samples), 1 for a measurement
+    weights: np.ndarray  # (n_features, n_samples), 0 for a gap, and as a rule 1 for a measurement
 
     @lazy
     def _sums(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -51,10 +51,11 @@ class Strata:
     def residuals(self, values: np.ndarray, ratio: np.ndarray | float) -> Residuals:
         """Of `values` (n_features, n_samples), which are 0 at the gaps; each part is (n_features,)."""
         (system, shrink), (_, by_subject, sizes) = self._system(ratio), self._sums
-        totals = values @ self.members
-        right = values @ self.matrix - np.einsum("ns,nsp->np", shrink * totals, by_subject)
+        weighted = self.weights * values
+        totals = weighted @ self.members
+        right = weighted @ self.matrix - np.einsum("ns,nsp->np", shrink * totals, by_subject)
         explained = np.vecdot(right, np.linalg.solve(system, right[:, :, None])[:, :, 0])
-        squares = np.vecdot(values, values) - np.vecdot(shrink * totals, totals) - explained
+        squares = np.vecdot(weighted, values) - np.vecdot(shrink * totals, totals) - explained
         spread = np.log1p(sizes * np.reshape(ratio, (-1, 1))).sum(axis=1)
         return Residuals(np.maximum(squares, 0.0), spread + np.linalg.slogdet(system)[1])
 

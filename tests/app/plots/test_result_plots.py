@@ -10,10 +10,11 @@ from matplotlib import pyplot
 
 import proda_core as pc
 from proda_app.plots import trial
-from proda_app.plots.feature import feature_figure, peptide_plot
+from proda_app.plots.feature import feature_figure
 from proda_app.plots.fit import fit_pages
 from proda_app.plots.gene_sets import enrichment_figure
 from proda_app.plots.hits import hit_map, overlap_figure, result_figures
+from proda_app.plots.peptides import peptide_plot
 from proda_app.plots.volcano import scatters
 from proda_app.steps.hits.hit_table import matching_rows, readable_rows
 from proda_core import analysis

@@ -101,6 +101,15 @@ def crosses(element: Any, color: str) -> Any:
     )
 
 
+def squares(element: Any) -> Any:
+    """Style Points as thin frames, to mark dots that are drawn already."""
+    return styled(
+        element,
+        bokeh={"marker": "square", "size": 9, "fill_color": None, "line_color": INK, "line_width": 0.7},
+        matplotlib={"marker": "s", "s": 22, "facecolors": "none", "edgecolors": INK, "linewidth": 0.3},
+    )
+
+
 def names(element: Any) -> Any:
     """Style Labels, to stand just above their points."""
     return styled(

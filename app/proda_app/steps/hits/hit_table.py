@@ -8,6 +8,7 @@ import pandas as pd
 import panel_material_ui as mui
 from bokeh.models.widgets.tables import NumberFormatter, ScientificFormatter
 
+from proda_app import wording
 from proda_app.page import widgets
 from proda_app.plots.volcano import display_names
 from proda_core.analysis import Hits
@@ -17,6 +18,7 @@ _VIEWS = {
     "hits": "Hits",
     "second": "Second tier",
     "one_group": "Seen in one group only",
+    "one_peptide": "Resting on one peptide",
     "untested": "Not tested",
 }
 _BESIDE = {"site_diff": "Site, log2", "protein_diff": "Protein, log2"}
@@ -41,6 +43,9 @@ def readable_rows(hits: Hits) -> pd.DataFrame:
     )
     if "intensity_unstable" in table:
         estimated = np.where(table["intensity_unstable"], "Unstable fit: check its peptides", estimated)
+    if "one_peptide" in table:
+        estimated = wording.peptide_notes(table).str.cat(estimated, sep=" ").str.strip().to_numpy()
+        result = result.mask((result != "") & table["one_peptide"], result + " (1 peptide)")
     rows = {
         "label": display_names(table),
         **{column: table[column] for column in ("rank",) if column in table},
@@ -74,6 +79,7 @@ def matching_rows(hits: Hits, view: str, search: str) -> pd.Series:
         "hits": table["significant"],
         "second": hits.second_tier,
         "one_group": table["one_group_only"],
+        "one_peptide": table.get("one_peptide"),
         "untested": table["pval"].isna(),
     }
     chosen = views.get(view, pd.Series(True, index=table.index))
@@ -103,7 +109,8 @@ class HitTable:
             **widgets.FIELD,
             sx={"& input": {"padding": "6px 12px"}},
         )
-        views = {key: words for key, words in _VIEWS.items() if key != "second" or hits.background}
+        applies = {"second": hits.background, "one_peptide": "one_peptide" in hits.table}
+        views = {key: words for key, words in _VIEWS.items() if applies.get(key, True)}
         self._view = mui.Select(
             label="Show", options=widgets.by_words(views), value="all", size="small", **widgets.FIELD
         )
@@ -150,7 +157,8 @@ class HitTable:
             "seen_second": 20 + 7 * min(max(len(comparison.second or ""), 7), 24),
             # A cut-off group name could be taken for the other one.
             "result": 8
-            + 7 * max(len(comparison.up), len(comparison.down), 11 if comparison.against_protein else 16),
+            + 7 * max(len(comparison.up), len(comparison.down), 11 if comparison.against_protein else 16)
+            + 70 * ("one_peptide" in hits.table),
             "note": 340,
             "description": 300,
             "id": 200,
