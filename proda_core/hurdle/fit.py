@@ -15,7 +15,7 @@ from proda_core.errors import InputError, listing
 from proda_core.hurdle.counts import CountFit, depth_notices, group_depth_notices
 from proda_core.hurdle.intensities import IntensityFit
 from proda_core.hurdle.prepare import Peptides
-from proda_core.hurdle.significance import combine, stagewise
+from proda_core.hurdle.significance import combine, dilution_notices, stagewise
 from proda_core.hurdle.terms import RidgeTerms
 from proda_core.numerics.detections import detection_columns
 from proda_core.preprocess.peptides import protein_labels
@@ -128,7 +128,7 @@ class HurdleFit:
         -------
         DataFrame
             One row per protein; docs/peptides.md describes the columns. ``attrs["notices"]`` warns when the
-            compared groups differ in depth.
+            compared groups differ in depth, and when the counts only weaken the test.
         """
         component = component or self.component
         if component != self.component and (
@@ -183,6 +183,9 @@ class HurdleFit:
         )
         leaning = parts.get("count", {}).get("t_statistic", np.empty(0))
         results.attrs["notices"] = depth_notices(leaning, "the first group", "the second group")
+        if len(parts) == 2:
+            pvalues = results["pval"].to_numpy(), parts["intensity"]["pval"], parts["count"]["pval"]
+            results.attrs["notices"] += dilution_notices(*pvalues)
         report(1, "Testing")
         return results.assign(
             avg_abundance=totals / np.where(n_peptides > 0, counts.sum(axis=1), np.nan),

@@ -42,6 +42,24 @@ def combine(intensity: np.ndarray, count: np.ndarray) -> dict[str, np.ndarray]:
     return {"pval": stats.chi2.sf(chi_squared, df), "chi_squared": chi_squared, "df": df}
 
 
+def dilution_notices(merged: np.ndarray, intensity: np.ndarray, count: np.ndarray) -> tuple[str, ...]:
+    """A warning where merging with counts that say nothing has cost most of the hits. Takes the p-values.
+
+    The count part uses up a degree of freedom whether or not it has any evidence. With few runs the
+    intensities' p-values cannot get small enough to make up for that, as the published test has no prior df.
+    """
+    n_merged, n_intensity, n_count = (
+        int((adjust_pvalues(p) <= 0.05).sum()) for p in (merged, intensity, count)
+    )
+    if n_intensity < 2 * n_merged + 10 or n_count > n_intensity / 10:
+        return ()
+    return (
+        f"Abundance alone gives {n_intensity:,} hits at 5% FDR, and the merged test only {n_merged:,}. The "
+        "peptide counts say almost nothing in these data, and water down the abundance test. Test abundance "
+        "only, or use proDA with the peptide model.",
+    )
+
+
 def stagewise(results: pd.DataFrame, alpha: float = 0.05) -> pd.DataFrame:
     """The results of `HurdleFit.test` with their stage-wise columns, for the FDR level `alpha`.
 

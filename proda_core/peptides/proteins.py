@@ -16,7 +16,6 @@ from proda_core.progress import Progress, portion
 from proda_core.tables import Table
 
 _ROUNDS, _ROUNDS_WITHOUT_GAPS = 8, 2
-_SURE = 1e-4  # a protein that goes missing more rarely than this needs no further lift
 
 
 class SolvedStack(NamedTuple):
@@ -106,6 +105,5 @@ def _summary(profiles: Profiles, shared: Shared) -> tuple[np.ndarray, ...]:
         position = np.median(shared.curves.position[has_curve])
         width = np.sqrt(np.median(shared.curves.width[has_curve]) ** 2 + shared.offset_variance)
         all_missed = (is_peptide * special.log_ndtr((position - level) / width)).sum(axis=1)
-        equal = position - width * special.ndtri_exp(np.clip(all_missed, np.log(_SURE), -1e-300))
-        lift = np.maximum(equal - total, 0)
+        lift = position - width * special.ndtri_exp(np.minimum(all_missed, -1e-300)) - total
     return values, errors, profiles.seen.sum(axis=1), lift

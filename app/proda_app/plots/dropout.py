@@ -67,7 +67,12 @@ def _dropout_curves(curves: pd.DataFrame, gap_rates: pd.DataFrame, groups: pd.Se
 
 def prior_figures(results: Results) -> list[Figure]:
     priors, noise, figures = results.fitted.details["priors"].iloc[0], results.fitted.details["noise"], []
-    if not np.isnan(priors["location_prior_mean"]):
+    from_peptides = "standard_errors" in results.fitted.details
+    if from_peptides:  # each protein has a prior of its own, by the number and the quality of its peptides
+        noise = noise.sort_values("level")
+        typical = noise["prior_sd"].rolling(len(noise) // 8 + 1, center=True, min_periods=1).median()
+        noise = noise.assign(prior_sd=typical)
+    if not np.isnan(priors["location_prior_mean"]) and not from_peptides:
         look_for = (
             "The curve should cover the bars. It matters only for a group in which nothing was measured."
         )

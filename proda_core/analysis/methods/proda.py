@@ -18,6 +18,7 @@ from proda_core.dropout.engine.hyper import FitOptions
 from proda_core.dropout.repeated import subject_share, with_subjects
 from proda_core.dropout.views import curve_table, gap_rates, noise_table, prior_table
 from proda_core.peptides.fit import PeptideFit, fit_values
+from proda_core.peptides.proteins import ProteinValues
 from proda_core.progress import Progress, portion
 
 # Distances cost the square of the samples, and beyond this no heat map of them can be read.
@@ -58,7 +59,7 @@ def _fit(prepared: Prepared, experiment: Experiment, options: dict[str, Any], pr
         "that have enough measurements."
     )
     if prepared.proteins is not None:
-        details["standard_errors"] = prepared.proteins.errors
+        details |= _of_proteins(details, fit, prepared.proteins)
     if experiment.fixed is not None:
         fit = with_subjects(fit, experiment.samples[experiment.paired_by], portion(progress, 0.4, 1))
         summary += (
@@ -70,6 +71,18 @@ def _fit(prepared: Prepared, experiment: Experiment, options: dict[str, Any], pr
         classic = cache(partial(fit_proda, values, experiment.fixed or design, samples, **options))
         model = _TwoFits(replace(from_peptides, _fit=fit) if from_peptides else fit, experiment, classic)
     return Fitted(model, prepared.features, summary, fit.notices, details)
+
+
+def _of_proteins(
+    details: dict[str, pd.DataFrame], fit: ProdaFit, proteins: ProteinValues
+) -> dict[str, pd.DataFrame]:
+    """The peptide model's details. Its fit is of lifted values, which the plots should not stretch to."""
+    rates, highest = details["gap_rates"], proteins.table.intensities.max(axis=None)
+    return {
+        "standard_errors": proteins.errors,
+        "noise": noise_table(fit, proteins.lift),
+        "gap_rates": rates[rates["intensity"] <= highest].reset_index(drop=True),
+    }
 
 
 def _test(

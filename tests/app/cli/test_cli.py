@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 from typer.testing import CliRunner
@@ -5,7 +6,8 @@ from typer.testing import CliRunner
 from proda_app.assets_folder import EXAMPLE
 from proda_app.cli import app
 from proda_core.analysis import Settings
-from tests.shared_data import public
+from tests.experiments import intensities, names_of
+from tests.shared_data import DATA, public
 
 
 def proda_run(path, out, *options):
@@ -88,3 +90,29 @@ def test_real_pull_downs_need_no_sample_sheet(tmp_path, name, comparison, enrich
     results = pd.read_csv(tmp_path / "results.tsv", sep="\t")
     higher = results[(results["comparison"] == comparison) & results["significant"] & (results["diff"] > 0)]
     assert enriched in set(higher["gene"])
+
+
+@pytest.mark.slow
+def test_the_second_tier_is_one_flag_away(tmp_path):
+    values = intensities(names_of("ctrl", "drug", n=4), n=1500)
+    values.iloc[:, 4:] += np.random.default_rng(0).normal(0, 0.35, (1500, 1))  # the background differs
+    values.to_csv(tmp_path / "wide.tsv", sep="\t")
+    tables = []
+    for options in [], ["--no-background"]:
+        outcome = proda_run(tmp_path / "wide.tsv", tmp_path / f"out{len(options)}", *options)
+        tables.append(pd.read_csv(tmp_path / f"out{len(options)}/results.tsv", sep="\t", index_col="name"))
+        assert ("second tier" in outcome.output) == (not options)
+    tiered, plain = tables
+    assert (tiered["tier"] == 2).sum() > 20
+    assert set(tiered.index[tiered["tier"] == 2]) <= set(plain.index[plain["significant"]])
+    assert (tiered["significant"] == (tiered["tier"] == 1)).all()
+
+
+@pytest.mark.slow
+def test_peptides_go_through_the_peptide_model(tmp_path):
+    path, sheet = DATA / "hurdle/peptides.txt", ["--samples", DATA / "hurdle/samples.tsv"]
+    assert proda_run(path, tmp_path, *sheet, "--min-peptides", "2").exit_code == 0
+    results = pd.read_csv(tmp_path / "results.tsv", sep="\t")
+    assert results["n_peptides"].min() == 2 and results["one_peptide"].dtype == bool
+    sheets = pd.read_excel(tmp_path / "results.xlsx", sheet_name=None, header=None, engine="calamine")
+    assert sheets["Standard errors"].shape == sheets["Intensities"].shape
