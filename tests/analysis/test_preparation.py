@@ -83,7 +83,7 @@ def test_injections_are_merged_within_their_group_only():
     choices = an.Normalization("none", left_out=("ctrl_1",), min_detections=1)
     results = results_of(peptides(), choices, columns={"prep": [1, 1, 2, 2] * 2}, merge_by="prep").advance()
     expected = ["ctrl_2", "ctrl 2", "drug 1", "drug 2"]
-    for table in vars(results.prepared).values():
+    for table in results.prepared.raw, results.prepared.normalized, results.prepared.features:
         assert list(table.intensities) == expected
     assert list(results.experiment.design.matrix.index) == list(results.groups.index) == expected
     merged = results.prepared.normalized.intensities["drug 1"]
