@@ -9,6 +9,7 @@ import pandas as pd
 from proda_app.plots.drawing import style
 from proda_app.plots.drawing.heatmap import heat_map
 from proda_core.analysis import Results
+from proda_core.design.amounts import in_order_of_amount
 from proda_core.preprocess.peptides import protein_of_peptides
 
 _MOST_PEPTIDES, _PINK = 8, "#d6409f"
