@@ -68,6 +68,9 @@ def _section(
     for field, value in meta.items():
         if field.endswith("quantification_reagent") and LABELS.search(value):
             raise labelled_error(name, f"its reagent is {value[:80]}")
+    unit = meta.get(f"{'protein' if source.keys[0] == 'prh' else 'peptide'}-quantification_unit", "")
+    if assays and re.search(r"(?i)\bratio\b", unit):
+        notes.warn("The file gives its abundances as ratios, which do not show which features are faint.")
     return source
 
 

@@ -53,7 +53,11 @@ def test_a_named_second_family_is_another_quantity(tmp_path):
 
 @pytest.mark.parametrize(
     "second",
-    [family("{} fmol", VALUES * uniform(0.01, 0.1, 1)), family("{}_filled", np.nan_to_num(VALUES, nan=3e5))],
+    [
+        family("{} fmol", VALUES * uniform(0.01, 0.1, 1)),
+        family("{}_filled", np.nan_to_num(VALUES, nan=3e5)),
+        family("adj {}", VALUES * uniform(0.9, 1.1, 6)),
+    ],
 )
 def test_an_unnamed_second_family_is_asked_about(tmp_path, second):
     path = saved(tmp_path, IDS | family("{}") | second)

@@ -113,6 +113,17 @@ def _named_as_second_family(headings: list[str]) -> set[int]:
     return set()
 
 
+def _bare_and_marked(columns: dict[str, int]) -> tuple[list[int], list[int]]:
+    """If each name is there once more with the same addition, as in "a, b, a_adj, b_adj": the two halves."""
+    shortest = min(columns, key=len, default="")
+    for name in [name for name in columns if shortest in name and name != shortest][:20]:
+        before, _, after = name.partition(shortest) if shortest else ("", "", name)
+        pairs = {j: columns[twin] for own, j in columns.items() if (twin := before + own + after) in columns}
+        if 2 * len(pairs) == len(columns) >= 4 and re.search(r"[^\W\d_]{2}", before + after):
+            return list(pairs), list(pairs.values())
+    return [], []
+
+
 class _Judge:
     """Weighs the name and the values of each column. Columns are numbered as in `positions`."""
 
@@ -141,6 +152,9 @@ class _Judge:
         measured = np.flatnonzero((weights >= 1) & ~self.likeness.other_kind & (values.n_seen > 0))
         self._second = set(values.second_family([int(j) for j in measured if j not in self._means]))
         self._second |= _named_as_second_family(self.headings)
+        bare, marked = _bare_and_marked({self.headings[j]: j for j in self._core})
+        if bare and not self.families and not self._second and values.agree(bare, marked, 0.9):
+            self._second = set(marked)
         core = [names[j] for j in self._core]
         self._series = Counter(name.series for name in core)
         self._shapes = {name.shape for name in core} - {""}

@@ -183,13 +183,17 @@ class ColumnValues:
         if half < 2 or len(columns) % 2:
             return []
         for first, second in (columns[:half], columns[half:]), (columns[::2], columns[1::2]):
-            one, other = self._logs(first), self._logs(second)
-            enough = (~np.isnan(one + other)).sum(axis=1) > 1
-            if enough.sum() < FEWEST_VALUES or np.array_equal(one, other, equal_nan=True):
-                continue
-            if _scatter((one - other)[enough]) < 0.03 * _scatter(one[enough]):
+            if self.agree(first, second, 0.03):
                 return second
         return []
+
+    def agree(self, first: list[int], second: list[int], share: float) -> bool:
+        """Whether paired columns differ, though by less than this share of what sets the `first` apart."""
+        one, other = self._logs(first), self._logs(second)
+        enough = (~np.isnan(one + other)).sum(axis=1) > 1
+        if enough.sum() < FEWEST_VALUES or np.array_equal(one, other, equal_nan=True):
+            return False
+        return _scatter((one - other)[enough]) < share * _scatter(one[enough])
 
     def _logs(self, columns: list[int]) -> np.ndarray:
         """On the log2 scale, whichever these columns have."""
