@@ -36,6 +36,7 @@ _NOISE = re.compile(
     r"|(?<=[^\W_])(?-i:Rep)|(?-i:(?<=[A-Z\d])rep))[-_. ]?\d+(?![^\W_])",
     re.I,
 )
+_REPLICATE = re.compile(r"(?<!tech)(?<!tech[-_. ])rep(licate)?[-_. ]?\d+$", re.I)
 _SUBJECT = re.compile(r"(?<![^\W_])(mouse|rat|animal|patient|donor|subject)[-_. ]?\d+(?![^\W_])", re.I)
 _TIME = re.compile(r"(d|day|t|time|tp|w|wk|week|h|hour|month|dose|stage|grade)\d*", re.I)
 _SPELLED_COUNTER = re.compile(r"[a-z]|i{2,3}|iv|vi{1,3}|alpha|beta|gamma|delta|rep[a-z]", re.I)
@@ -241,7 +242,9 @@ def guess_groups(names: Sequence[str]) -> list[str] | None:
         labels.setdefault(_key(group), _label(group))
     if by_subject and all(re.fullmatch("[a-z]", label) for label in labels.values()):
         return None  # the a and b of mouse1_a are more often two injections than two treatments
-    if _only_numbered(list(labels.values())):
+    # S1 and S2 number tubes, unless the names themselves say that each has replicates, as S1rep1 does.
+    replicated = not by_subject and all(_REPLICATE.search(run_name(str(name))[:300]) for name in names)
+    if _only_numbered(list(labels.values())) and not (replicated and len(labels) <= len(names) / 3):
         return None
     return [labels[_key(group)] for group in groups]
 

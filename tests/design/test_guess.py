@@ -132,3 +132,8 @@ def test_real_pull_downs(path, n_groups, reference):
 @pytest.mark.parametrize("group", ["x(1)", "drug (10 uM)", "KO[2]_hot"])
 def test_brackets_in_a_group_stay_whole(group):
     assert guess_groups([f"{group}_1", f"{group}_2", "ctrl_1", "ctrl_2"]) == [group, group, "ctrl", "ctrl"]
+
+
+def test_numbered_samples_are_groups_if_the_names_count_their_replicates():
+    assert guess_groups([f"S{s}rep{r}" for s in (1, 2) for r in (1, 2, 3)]) == ["S1"] * 3 + ["S2"] * 3
+    assert guess_groups([f"S{s}_techrep{r}" for s in (1, 2) for r in (1, 2, 3)]) is None
