@@ -6,7 +6,9 @@ python -m benchmarks.peptide_routes [--seeds N] [--only REGEX]
 import argparse
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,22 +16,39 @@ import pandas as pd
 import proda_core as pc
 from benchmarks.peptide_scenarios import PeptideCase, cptac, simulated
 from benchmarks.scenarios import PUBLIC
+from proda_core import analysis
 from proda_core.preprocess.summaries import SummaryMethod
 
-Fit = pc.PeptideFit | pc.ProdaFit | pc.HurdleFit
+Tables = list[pd.DataFrame]
 
 
-def _summarised(case: PeptideCase, method: SummaryMethod) -> pc.ProdaFit:
-    normalized = pc.background_normalization(case.table.intensities)
-    proteins = pc.summarize_peptides(case.table, method, normalized=normalized)
-    return pc.fit_proda(proteins.intensities, case.design, case.samples)
+def _default(case: PeptideCase) -> Tables:
+    """What `proda run` does: the peptide model, tested against the background."""
+    design = analysis.DesignChoices(
+        analysis.SampleSheet.from_frame(case.samples), "group", "A", formula=case.design
+    )
+    comparisons = analysis.ComparisonChoices(contrasts=case.contrasts)
+    settings = replace(analysis.Settings.recommended(case.table), design=design, comparisons=comparisons)
+    results = analysis.run(case.table, settings)
+    return [results.hits(index).table for index in range(len(case.contrasts))]
 
 
-ROUTES: dict[str, Callable[[PeptideCase], Fit]] = {
-    "Peptide model": lambda case: pc.fit_peptides(case.table, case.design, case.samples),
-    "MaxLFQ": partial(_summarised, method="maxlfq"),
-    "Median polish": partial(_summarised, method="median_polish"),
-    "Hurdle": lambda case: pc.fit_hurdle(case.table, case.design, case.samples),
+def _plain(case: PeptideCase, fit: Callable[..., Any]) -> Tables:
+    return list(map(fit(case.table, case.design, case.samples).test, case.contrasts))
+
+
+def _summarised(table: pc.Table, design: str, samples: pd.DataFrame, method: SummaryMethod) -> pc.ProdaFit:
+    normalized = pc.background_normalization(table.intensities)
+    proteins = pc.summarize_peptides(table, method, normalized=normalized)
+    return pc.fit_proda(proteins.intensities, design, samples)
+
+
+ROUTES: dict[str, Callable[[PeptideCase], Tables]] = {
+    "Default": _default,
+    "Peptide model, plain": partial(_plain, fit=pc.fit_peptides),
+    "MaxLFQ": partial(_plain, fit=partial(_summarised, method="maxlfq")),
+    "Median polish": partial(_plain, fit=partial(_summarised, method="median_polish")),
+    "Hurdle": partial(_plain, fit=pc.fit_hurdle),
 }
 # The peptides' own noise is about 0.3, so that the protein varies twice as much.
 _biological = partial(simulated, protein_sd=0.6)
@@ -48,8 +67,8 @@ SIMULATIONS: dict[str, Callable[[int], PeptideCase]] = {
 }
 
 
-def _calls(case: PeptideCase, fit: Fit) -> tuple[int, int]:
-    called = pd.concat([fit.test(contrast).query("adj_pval <= 0.05")["name"] for contrast in case.contrasts])
+def _calls(case: PeptideCase, tables: Tables) -> tuple[int, int]:
+    called = pd.concat(tables).query("adj_pval <= 0.05")["name"]
     true = called.isin(case.changed)
     return true.sum(), (~true).sum()
 

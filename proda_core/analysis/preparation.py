@@ -70,12 +70,15 @@ class Prepared:
         What is tested: `normalized`, or the proteins summarised from its peptides.
     proteins : ProteinValues or None
         Only with the peptide model: `features` with their errors and their peptides' evidence.
+    n_peptides : ndarray or None, shape (n_features,)
+        Only where a table of proteins has them, and they are to be used. NaN where one is blank.
     """
 
     raw: Table
     normalized: Table
     features: Table
     proteins: ProteinValues | None = None
+    n_peptides: np.ndarray | None = None
 
 
 def summary_for(table: Table, choices: Normalization) -> Summary:
@@ -177,6 +180,9 @@ def prepare(
         of_samples(runs.after, align=False),
     )
     summary = summary_for(raw, choices)
+    if raw.level == "protein" and choices.peptide_counts and "n_peptides" in raw.labels:
+        counts = pd.to_numeric(raw.labels["n_peptides"], errors="coerce").to_numpy(dtype=float)
+        return Prepared(raw, normalized, normalized, n_peptides=counts)
     if summary == "none":
         return Prepared(raw, normalized, normalized)
     values, fewest = normalized.intensities, min_peptides_for(raw, choices)

@@ -63,6 +63,9 @@ class Normalization:
         How peptides become proteins; "none" tests them as they are, which is the default for sites.
     min_peptides
         Leave out proteins with fewer measured peptides. By default 1 for the peptide model, and else 2.
+    peptide_counts
+        Where a table of proteins says how many peptides each has, let proDA expect more noise of those with
+        few.
     """
 
     method: Literal["background", "median", "quantile", "none"] = "median"
@@ -71,6 +74,7 @@ class Normalization:
     min_detections: int = 0
     summary: Summary | None = None
     min_peptides: int | None = None
+    peptide_counts: bool = False
 
     def __post_init__(self) -> None:
         _check_choice("normalisation", self.method, ("background", "median", "quantile", "none"))
@@ -288,7 +292,7 @@ class Settings:
         if table.level == "peptide":
             summary = "none" if are_mostly_modified(table.intensities.index) else "peptide_model"
         return cls(
-            normalization=Normalization("background", summary=summary),
+            normalization=Normalization("background", summary=summary, peptide_counts=True),
             design=DesignChoices.recommended(),
             thresholds=Thresholds(background=True),
             pairing="mixed",

@@ -250,7 +250,7 @@ class _Step:
 _STEPS: dict[Stage, _Step] = {
     "runs": _Step(
         lambda r, _: normalize_runs(r.table, r.settings.normalization),
-        lambda s: replace(s.normalization, summary=None, min_peptides=None),
+        lambda s: replace(s.normalization, summary=None, min_peptides=None, peptide_counts=False),
     ),
     "experiment": _Step(
         lambda r, _: plan_experiment(r.settings.design, r.run_table, r.settings.pairing),

@@ -8,6 +8,8 @@ from proda_core.dropout.engine.modes import EXACT_FIT
 from proda_core.dropout.engine.priors import estimate_variance_prior
 
 _MOST_PROTEINS = 3000  # to learn one number from
+_FEWEST_PROTEINS = 200
+_EVIDENCE = np.log(100)  # the gain in log likelihood that two more parameters reach with p = 0.01
 
 
 def protein_precision(values: np.ndarray, errors: np.ndarray, design_matrix: np.ndarray) -> Precision:
@@ -34,3 +36,32 @@ def protein_precision(values: np.ndarray, errors: np.ndarray, design_matrix: np.
     weights = np.where(seen, 1 / (between + own), 0.0)
     mean = weights.sum(axis=1) / seen.sum(axis=1)
     return Precision(weights / mean[:, None], np.median(mean) / mean)
+
+
+def count_precision(
+    values: np.ndarray, n_peptides: np.ndarray, design_matrix: np.ndarray
+) -> Precision | None:
+    """For a table of proteins: the noise to expect from each one's number of peptides, as DEqMS does.
+
+    The log variance is quadratic in the log count, beside the mean intensity. None unless that clearly fits
+    better than the intensity alone, with fewer peptides meaning more noise. `n_peptides` may have NaN.
+    """
+    data = Data.of(values, design_matrix)
+    squares, df = data.gather("residual"), data.gather("n_obs") - data.gather("rank")
+    known = np.isfinite(n_peptides) & (n_peptides >= 0)
+    if (usable := (df > 0) & (squares > EXACT_FIT) & known).sum() < _FEWEST_PROTEINS:
+        return None
+    powers = []
+    for predictor in data.gather("level"), np.log(np.maximum(np.where(known, n_peptides, 1), 1)):
+        low, high = np.quantile(predictor[usable], [0.01, 0.99])
+        if len(np.unique(np.clip(predictor[usable], low, high))) < 3:
+            return None
+        powers.append(np.vander(np.interp(predictor, [low, high], [-1, 1]), 3, increasing=True))
+    s2, df, both = squares[usable] / df[usable], df[usable], np.hstack([powers[0], powers[1][:, 1:]])
+    scales, _, fit = estimate_variance_prior(s2, df, predictors=both[usable])
+    slopes = np.linalg.lstsq(both[usable], np.log(scales), rcond=None)[0][3:]
+    if slopes[0] >= 0 or fit - estimate_variance_prior(s2, df, predictors=powers[0][usable])[2] < _EVIDENCE:
+        return None
+    log_factor = both[:, 3:] @ slopes
+    log_factor = np.where(known, log_factor - np.median(log_factor[usable]), 0.0)
+    return Precision(np.broadcast_to(1.0, values.shape), np.exp(log_factor))

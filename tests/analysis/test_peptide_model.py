@@ -8,6 +8,8 @@ import proda_core as pc
 from benchmarks.peptide_scenarios import simulated
 from benchmarks.truth import analyse, mixtures, score
 from proda_core import analysis as an
+from proda_core.tables import table_from_frame
+from tests.experiments import names_of
 from tests.shared_data import public
 
 
@@ -87,3 +89,19 @@ def test_the_hurdle_model_says_when_counts_only_weaken_it():
     (mixture,) = mixtures("proteobench")
     settings = replace(analyse(mixture).settings, model=an.ModelChoices("hurdle"))
     assert "Abundance alone gives" in an.run(mixture.table, settings).hits().caveat
+
+
+@pytest.mark.parametrize("counts_matter", [True, False])
+def test_peptide_counts_shape_the_prior_only_where_they_matter(counts_matter):
+    rng = np.random.default_rng(0)
+    counts = rng.geometric(0.2, 1000)
+    noise = 0.6 / np.sqrt(counts) if counts_matter else np.full(1000, 0.3)
+    values = rng.normal(24, 2, (1000, 1)) + noise[:, None] * rng.normal(size=(1000, 6))
+    frame = pd.DataFrame(values, columns=names_of("a", "b")).rename(index="P{}".format)
+    table = table_from_frame(frame, scale="log2")
+    table = replace(table, labels=table.labels.assign(n_peptides=["", *counts[1:].astype(str)]))
+    fitted = an.run(table, an.Settings.recommended(table))
+    assert ("relative_variance" in fitted.fitted.details) == counts_matter
+    tests, plain = fitted.tests[0], an.run(table).tests[0]
+    assert (tests["df"].median() > 2 * plain["df"].median()) == counts_matter
+    assert (tests["pval"][counts == 1] < 0.05).mean() < 0.09

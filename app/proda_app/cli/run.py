@@ -74,6 +74,7 @@ def run(
     summary: Annotated[
         str | None, _prepare("For peptides: peptide_model (default), maxlfq, median_polish or none.")
     ] = None,
+    peptide_counts: Annotated[bool, _prepare("Expect more noise of proteins with few peptides.")] = True,
     min_peptides: Annotated[int | None, _prepare("2 leaves out the proteins with one peptide.")] = None,
     samples: Annotated[Path | None, _design("A sample sheet. Default: guess from the names.")] = None,
     group_column: Annotated[str | None, _design("The sheet's column of groups.")] = None,
@@ -157,6 +158,7 @@ def run(
                 min_detections,
                 cast(Any, summary),
                 min_peptides,
+                peptide_counts,
             ),
             analysis.DesignChoices(
                 group_column=group_column,

@@ -82,6 +82,8 @@ def _preparation(results: Results, *, own_normalization: bool) -> Iterator[str]:
         )
     if len(results.groups) < len(results.run_groups):
         yield f"Technical replicates were merged into {wording.count(len(results.groups), 'sample')}."
+    if "relative_variance" in results.fitted.details:
+        yield "The expected variance of a protein depended on its number of peptides."
     summary = summary_for(results.table, choices)
     if summary == "none" or results.method.needs_peptides:
         return

@@ -68,7 +68,7 @@ def _dropout_curves(curves: pd.DataFrame, gap_rates: pd.DataFrame, groups: pd.Se
 def prior_figures(results: Results) -> list[Figure]:
     priors, noise, figures = results.fitted.details["priors"].iloc[0], results.fitted.details["noise"], []
     from_peptides = "standard_errors" in results.fitted.details
-    if from_peptides:  # each protein has a prior of its own, by the number and the quality of its peptides
+    if from_peptides or "relative_variance" in results.fitted.details:  # each protein has a prior of its own
         noise = noise.sort_values("level")
         typical = noise["prior_sd"].rolling(len(noise) // 8 + 1, center=True, min_periods=1).median()
         noise = noise.assign(prior_sd=typical)

@@ -152,10 +152,10 @@ def _mock_results(
     )
     sheet = SampleSheet(names, {"half": tuple(name[0] for name in names), "block": tuple(blocks * 2)})
     design = DesignChoices(sheet, "half", "A", batch="block" if len(set(blocks)) > 1 else None)
-    model = results.settings.model
+    model, chosen = results.settings.model, results.settings.normalization
     settings = Settings(
         normalization=Normalization(
-            "none", summary=summary, min_peptides=results.settings.normalization.min_peptides
+            "none", summary=summary, min_peptides=chosen.min_peptides, peptide_counts=chosen.peptide_counts
         ),
         design=design,
         model=replace(model, options={key: value for key, value in model.options.items() if key != "pairs"}),

@@ -15,10 +15,12 @@ from proda_core.analysis.methods.subjects import in_fixed_design
 from proda_core.analysis.preparation import Prepared
 from proda_core.dropout import ProdaFit, fit_proda
 from proda_core.dropout.engine.hyper import FitOptions
+from proda_core.dropout.fit import fit_frame
 from proda_core.dropout.repeated import subject_share, with_subjects
 from proda_core.dropout.views import curve_table, gap_rates, noise_table, prior_table
 from proda_core.peptides.fit import PeptideFit, fit_values
 from proda_core.peptides.proteins import ProteinValues
+from proda_core.peptides.weights import count_precision
 from proda_core.progress import Progress, portion
 
 # Distances cost the square of the samples, and beyond this no heat map of them can be read.
@@ -37,12 +39,16 @@ class _TwoFits:
 def _fit(prepared: Prepared, experiment: Experiment, options: dict[str, Any], progress: Progress) -> Fitted:
     values, design, samples = prepared.features.intensities, experiment.design, experiment.samples
     share, from_peptides = 0.8 if experiment.fixed is None else 0.3, None
-    if prepared.proteins is None:
-        fit = fit_proda(values, design, samples, **options, progress=portion(progress, 0, share))
-    else:
-        chosen = FitOptions(**options)
-        from_peptides = fit_values(prepared.proteins, design, samples, chosen, portion(progress, 0, share))
+    chosen, report, by_counts = FitOptions(**options), portion(progress, 0, share), None
+    if prepared.n_peptides is not None and chosen.moderate_variance and experiment.fixed is None:
+        by_counts = count_precision(values.to_numpy(), prepared.n_peptides, design.matrix.to_numpy())
+    if prepared.proteins is not None:
+        from_peptides = fit_values(prepared.proteins, design, samples, chosen, report)
         fit = from_peptides._fit
+    elif by_counts is not None:
+        fit = fit_frame(values, design, samples, chosen, report, precision=by_counts)
+    else:
+        fit = fit_proda(values, design, samples, **options, progress=report)
     progress(share, "Describing the fit")
     details = {
         "curves": curve_table(fit),
@@ -58,6 +64,9 @@ def _fit(prepared: Prepared, experiment: Experiment, options: dict[str, Any], pr
         f"The fit converged for {how_many} {len(converged):,} {prepared.features.level}s "
         "that have enough measurements."
     )
+    if by_counts is not None:
+        details["relative_variance"] = pd.DataFrame({"factor": by_counts.relative_variance})
+        summary += " Proteins with few peptides are noisier here, and the model allows for that."
     if prepared.proteins is not None:
         details |= _of_proteins(details, fit, prepared.proteins)
     if experiment.fixed is not None:

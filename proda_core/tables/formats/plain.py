@@ -50,6 +50,7 @@ _VALUE = (
 )
 LABELS = {"gene": _GENE, "description": _DESCRIPTION}
 _PEPTIDE_LABELS = {**LABELS, "protein": ("Leading razor protein", *PROTEIN), "proteins": ("Proteins",)}
+_COUNTS = {"n_peptides": ("Razor + unique peptides", "n_peptides", "Number of peptides", "Peptide count")}
 _NOT_SAMPLES: tuple[str, ...] = (
     *PROTEIN,
     *_GENE,
@@ -149,7 +150,7 @@ def levels(quantities: Callable[[Source], Quantities], *, long: bool = False) ->
     return (
         Level("site", site, quantities, site_labels),
         peptide,
-        Level("protein", (*PROTEIN, "*"), quantities, LABELS),
+        Level("protein", (*PROTEIN, "*"), quantities, LABELS if long else LABELS | _COUNTS),
     )
 
 

@@ -34,7 +34,7 @@ def _site_ids(parts: list[list[str]]) -> list[str]:
 PROTEINS = Format(
     "diann_proteins",
     "DIA-NN protein matrix",
-    (Level("protein", ("Protein.Group",), _runs, _LABELS),),
+    (Level("protein", ("Protein.Group",), _runs, _LABELS | {"n_peptides": ("N.Sequences",)}),),
     signature=(("Protein.Group",), ("Protein.Names", "Genes", "Protein.Ids", "First.Protein.Description")),
     absent=("Precursor.Id", "Run", "File.Name", "Majority protein IDs"),
 )

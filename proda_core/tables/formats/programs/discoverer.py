@@ -67,7 +67,11 @@ PROTEINS = Format(
             "protein",
             ("Accession",),
             _quantities,
-            {"gene": ("Gene Symbol",), "description": ("Description",)},
+            {
+                "gene": ("Gene Symbol",),
+                "description": ("Description",),
+                "n_peptides": ("# Peptides", "Number of Peptides"),
+            },
         ),
     ),
     signature=(("Accession",),),

@@ -18,12 +18,13 @@ _OTHERS: tuple[str, ...] = ("Razor Intensity", "Unique Intensity", "Total Intens
 _OTHERS += ("MaxLFQ Razor Intensity", "MaxLFQ Unique Intensity", "MaxLFQ Total Intensity")
 PROTEIN_QUANTITIES = _suffixes("MaxLFQ Intensity", "Intensity", *_OTHERS)
 _LABELS = {"gene": ("Gene", "Gene Names"), "description": ("Description", "Protein Description")}
+_COUNTS = {"n_peptides": ("Combined Total Peptides", "Total Peptides")}
 _REMEDY = "FragPipe writes them to its combined tables, if MS1 quantification (IonQuant) is on."
 
 PROTEINS = Format(
     "fragpipe_proteins",
     "FragPipe proteins",
-    (Level("protein", ("Protein", "Protein ID"), PROTEIN_QUANTITIES, _LABELS),),
+    (Level("protein", ("Protein", "Protein ID"), PROTEIN_QUANTITIES, _LABELS | _COUNTS),),
     signature=(("Protein", "Entry Name"), ("Protein ID", "Entry Name", "Protein Probability")),
     unmistakable=("Protein Probability",),
     remedy=_REMEDY,

@@ -69,10 +69,12 @@ def _refuse_labels(source: Source) -> None:
             raise labelled_error(source.name, f"it has the column {quoted(heading)}")
 
 
+_COUNTS = {"n_peptides": ("Razor + unique peptides", "Peptides")}
+
 PROTEINS = Format(
     "maxquant_proteins",
     "MaxQuant protein groups",
-    (Level("protein", ("Protein IDs", "Majority protein IDs"), QUANTITIES, _LABELS),),
+    (Level("protein", ("Protein IDs", "Majority protein IDs"), QUANTITIES, _LABELS | _COUNTS),),
     signature=(("Protein IDs", "Majority protein IDs"),),
     unmistakable=("Peptide counts (all)", "Sequence lengths"),
     flags=FLAGS,
