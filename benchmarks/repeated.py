@@ -170,7 +170,8 @@ def real_nulls(seeds: int) -> None:
             )
         with_hit, small = np.mean(runs, axis=0)
         print(
-            f"de Graaf, {question}: {with_hit:.0%} of {seeds} runs have a hit; {small:.2%} of the p-values are below 0.01"
+            f"de Graaf, {question}: {with_hit:.0%} of {seeds} runs have a hit; "
+            f"{small:.2%} of the p-values are below 0.01"
         )
 
 

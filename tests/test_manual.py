@@ -12,6 +12,7 @@ import pytest
 
 from proda_app.assets_folder import EXAMPLE
 from proda_core import analysis
+from tests.experiments import time_course, write_sites
 from tests.shared_data import DATA
 
 ROOT = Path(__file__).parents[1]
@@ -38,6 +39,25 @@ def files(tmp_path_factory):
     (folder / "wide.csv").write_text("pep,prot,s1,s2,score\nAAK,P1,1200,1500,3\nCCR,P1,800,,4\n")
     (folder / "turned.csv").write_text("sample,P1,P2\ns1,1200,800\ns2,1500,900\n")
     (folder / "long.csv").write_text("what,where,how much\nP1,s1,1200\nP1,s2,1500\nP2,s1,800\n")
+    write_sites(folder)
+    course = time_course().rename_axis("Protein")
+    course.to_csv(folder / "course.tsv", sep="\t")
+    terms = {"Entry": course.index, "Keywords": [f"Family {k // 20}" for k in range(len(course))]}
+    pd.DataFrame(terms).to_csv(folder / "uniprot.tsv", sep="\t", index=False)
+    mice = pd.DataFrame(
+        [
+            (f"m{k + 3 * (arm == 'drug')}", arm, time)
+            for arm in ("placebo", "drug")
+            for time in ("before", "after")
+            for k in (1, 2, 3)
+        ],
+        columns=["mouse", "arm", "time"],
+    )
+    mice.index = (mice["mouse"] + "_" + mice["time"]).rename("sample")
+    mice.to_csv(folder / "mice_samples.tsv", sep="\t")
+    time_course(("placebo", "drug")).filter(regex="_(0|12)h_").set_axis(mice.index, axis=1).to_csv(
+        folder / "mice.tsv", sep="\t"
+    )
     results = analysis.run(folder / "proteinGroups.txt")
     analysis.save_project(analysis.Project(results, None), folder / "analysis.proda")
     return folder
