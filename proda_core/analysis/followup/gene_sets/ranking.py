@@ -15,7 +15,7 @@ from proda_core.numerics.moderation import variance_prior
 
 _LARGEST_SCORE = 4.0  # so that one strong protein cannot carry a set
 # Sets overlap and share the same few samples, so they look more alike than they are. Left to itself the
-# prior gets hundreds of df, and real data with shuffled labels then give false sets.
+# prior gets hundreds of df on real data, which a handful of samples cannot support.
 _MOST_PRIOR_DF = 10.0
 _FEWEST_SETS = 30  # for a prior
 _MOST_NAMED = 10
