@@ -48,6 +48,8 @@ analysis = Analysis(
     ],
     hiddenimports=[
         "proda_app.serving.wizard_app",
+        "scipy.signal",  # these two are loaded on first use, through `import scipy`
+        "scipy.stats",
         *collect_submodules("holoviews.plotting.bokeh"),
         *collect_submodules("holoviews.plotting.mpl"),
         *(f"matplotlib.backends.backend_{name}" for name in ("agg", "pdf", "svg")),

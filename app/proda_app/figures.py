@@ -21,7 +21,9 @@ from proda_app.plots.calibration import (
 )
 from proda_app.plots.courses import typical_figure
 from proda_app.plots.design import design_figures
-from proda_app.plots.drawing.printing import FORMATS, figure_files
+from proda_app.plots.drawing.layers import Drawing
+from proda_app.plots.drawing.outputs.printing import FORMATS, figure_files
+from proda_app.plots.drawing.outputs.restyling import as_holoviews
 from proda_app.plots.drawing.style import Figure, group_colors
 from proda_app.plots.feature import feature_figure
 from proda_app.plots.fit import fit_pages
@@ -126,7 +128,7 @@ def detection(results: Results, comparison: str | int = 0, *, mark: Iterable[str
 def protein(results: Results, name: str, comparison: str | int = 0) -> Plot:
     """The measurements, gaps and estimate of the feature with this id or gene name."""
     hits = results.hits(_position(results, comparison))
-    return Plot(*feature_figure(results, hits, _row(hits, name)))
+    return _plot(*feature_figure(results, hits, _row(hits, name)))
 
 
 def peptides(results: Results, name: str) -> Plot:
@@ -134,7 +136,7 @@ def peptides(results: Results, name: str) -> Plot:
     hits = results.hits(_position(results, 0))
     if not has_peptides(results):
         raise InputError("These results were not made from a table of peptides.")
-    return Plot(name, "Grey is a gap.", "", peptide_plot(results, hits.table.at[_row(hits, name), "name"]))
+    return _plot(name, "Grey is a gap.", "", peptide_plot(results, hits.table.at[_row(hits, name), "name"]))
 
 
 def heat_map(results: Results, comparison: str | int = 0, *, most: int = NAMED_ROWS) -> Plot:
@@ -158,13 +160,13 @@ def overlap(results: Results) -> Plot:
 def gene_sets(results: Results, gmt: str | Path, comparison: str | int = 0) -> Plot:
     """Enrichment of the hits in the sets of a GMT file."""
     hits = results.hits(_position(results, comparison))
-    return Plot(*enrichment_figure(enrich(hits, read_gene_sets(gmt)), hits.thresholds.fdr))
+    return _plot(*enrichment_figure(enrich(hits, read_gene_sets(gmt)), hits.thresholds.fdr))
 
 
 def gene_set_ranking(results: Results, sets: str | Path, comparison: str | int = 0) -> Plot:
     """The sets of a GMT, GAF or annotation file whose proteins lean one way, hits or not."""
     ranked = rank_gene_sets(results, read_gene_sets(sets), _position(results, comparison))
-    return Plot(*ranking_figure(ranked, results.settings.thresholds.fdr))
+    return _plot(*ranking_figure(ranked, results.settings.thresholds.fdr))
 
 
 def courses(results: Results, comparison: str | int = 0) -> Plot:
@@ -172,7 +174,7 @@ def courses(results: Results, comparison: str | int = 0) -> Plot:
     index = _position(results, comparison)
     if not results.hits(index).n_hits:
         raise InputError("There are no hits to draw.")
-    return Plot(*typical_figure(results, typical_courses(results, index)))
+    return _plot(*typical_figure(results, typical_courses(results, index)))
 
 
 def replicates(results: Results) -> Plots:
@@ -197,7 +199,7 @@ def fold_changes(results: Results) -> Plot:
     """The distributions of the fold changes of all comparisons."""
     _position(results, 0)
     changes = fold_changes_of(results)
-    return Plot(*fold_change_figure(changes, results.settings.thresholds.cutoff))
+    return _plot(*fold_change_figure(changes, results.settings.thresholds.cutoff))
 
 
 def methods(results: Results, comparison: str | int = 0) -> Plots:
@@ -207,14 +209,18 @@ def methods(results: Results, comparison: str | int = 0) -> Plots:
     return _several([shared, *trial.trial_figures(run_mock_trial(results, index))])
 
 
+def _plot(title: str, look_for: str, verdict: str, drawing: Drawing) -> Plot:
+    return Plot(title, look_for, verdict, as_holoviews(drawing))
+
+
 def _several(figures: Iterable[Figure]) -> Plots:
-    return Plots(Plot(*figure) for figure in figures)
+    return Plots(_plot(*figure) for figure in figures)
 
 
 def _one(figure: Figure | None, otherwise: str) -> Plot:
     if figure is None:
         raise InputError(otherwise)
-    return Plot(*figure)
+    return _plot(*figure)
 
 
 def _scatter(results: Results, comparison: str | int, kind: str | None, mark: Iterable[str]) -> Plot:
@@ -224,7 +230,7 @@ def _scatter(results: Results, comparison: str | int, kind: str | None, mark: It
         raise InputError(f"These results have no {kind} plot, only {listing(offered)}.")
     scatter = offered[kind or next(iter(offered))]
     rows = [_row(hits, name) for name in ([mark] if isinstance(mark, str) else mark)]
-    return Plot(scatter.title, scatter.look_for, "", scatter.plot(hits, group_colors(results.groups), rows))
+    return _plot(scatter.title, scatter.look_for, "", scatter.plot(hits, group_colors(results.groups), rows))
 
 
 def _position(results: Results, comparison: str | int) -> int:

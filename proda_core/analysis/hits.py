@@ -1,14 +1,12 @@
 """The one rule that says what is a hit. Tables, plots and exports all take it from here."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from proda_core.analysis.comparisons import Comparison
 from proda_core.analysis.settings import Thresholds
-from proda_core.analysis.tiers import against_background
 from proda_core.calibration import correct_pvalues
 from proda_core.calibration.background import Background
 from proda_core.hurdle import stagewise
@@ -98,16 +96,13 @@ def call_hits(
     tests: pd.DataFrame,
     thresholds: Thresholds,
     background: Background | None = None,
-    options: dict[str, Any] | None = None,
+    calibrated: pd.DataFrame | None = None,
 ) -> Hits:
-    """Apply the thresholds to the plain test and, with a `background`, to the test against it.
-
-    `options` are those with which the method made `tests`.
-    """
+    """Apply the thresholds to the plain test and, if given, to the test `calibrated` on the `background`."""
     plain = _thresholded(comparison, tests, thresholds)
     chosen, second = plain, pd.Series(False, tests.index)
-    if background is not None and background.is_found:
-        strict = _thresholded(comparison, against_background(tests, background, options or {}), thresholds)
+    if calibrated is not None:
+        strict = _thresholded(comparison, calibrated, thresholds)
         second = plain.table["significant"] & ~strict.table["significant"]
         if thresholds.background:
             tiers = {

@@ -148,8 +148,9 @@ class Results:
     def hits(self, comparison: int = 0) -> Hits:
         """The comparison at this position, under the thresholds."""
         tests, background = self.tests[comparison], self._backgrounds[comparison]
+        calibrated = self._done["tests"].calibrated(comparison, self.options)
         return call_hits(
-            self.comparisons[comparison], tests, self.settings.thresholds, background, self.options
+            self.comparisons[comparison], tests, self.settings.thresholds, background, calibrated
         )
 
     def __repr__(self) -> str:

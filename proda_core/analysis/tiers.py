@@ -1,6 +1,6 @@
 """Testing against the experiment's background, which splits the plain test's hits into two tiers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,15 @@ class Tested:
 
     tables: tuple[pd.DataFrame, ...]
     backgrounds: tuple[Background | None, ...]
+    _calibrated: dict[int, pd.DataFrame] = field(default_factory=dict, repr=False)
+
+    def calibrated(self, index: int, options: dict[str, Any]) -> pd.DataFrame | None:
+        """One comparison against its background, if it has one. Kept, as no threshold changes it."""
+        if (background := self.backgrounds[index]) is None or not background.is_found:
+            return None
+        if index not in self._calibrated:
+            self._calibrated[index] = against_background(self.tables[index], background, options)
+        return self._calibrated[index]
 
 
 def why_no_background(comparison: Comparison, tests: pd.DataFrame) -> str:

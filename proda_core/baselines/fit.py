@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from proda_core.baselines.imputation import impute
 from proda_core.baselines.linear import LeastSquares
@@ -77,7 +77,7 @@ class BaselineFit:
         if hypothesis.sides is None:
             q = estimates.shape[1]
             statistic = np.vecdot(estimates, np.matvec(np.linalg.inv(unscaled), estimates)) / (q * variance)
-            columns = {"pval": stats.f.sf(statistic, q, df), "f_statistic": statistic, "df": df}
+            columns = {"pval": scipy.stats.f.sf(statistic, q, df), "f_statistic": statistic, "df": df}
         else:
             se = np.sqrt(variance * unscaled[:, 0, 0]) + 0 * estimates[:, 0]
             columns = t_test_columns(estimates[:, 0], se, df, hypothesis, confidence_level)

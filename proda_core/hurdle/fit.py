@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from proda_core.calibration.adjust import adjust_pvalues
 from proda_core.design import Contrast, Design, DesignSpec, build_design
@@ -208,7 +208,7 @@ def _effect_columns(parts: dict[str, Columns], confidence_level: float) -> Colum
     nothing = np.full_like(next(iter(parts.values()))["pval"], np.nan)
     intensity = parts.get("intensity", dict.fromkeys(("estimate", "se", "df"), nothing))
     diff, se = intensity["estimate"], intensity["se"]
-    margin = se * stats.t.ppf((1 + confidence_level) / 2, intensity["df"])
+    margin = se * scipy.stats.t.ppf((1 + confidence_level) / 2, intensity["df"])
     columns = {"diff": diff, "se": se, "ci_low": diff - margin, "ci_high": diff + margin}
     if "count" in parts:
         columns |= {"log_odds_ratio": parts["count"]["estimate"], "log_odds_ratio_se": parts["count"]["se"]}

@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy import stats
+import scipy
 from scipy.optimize import brentq
 from scipy.special import betaincinv
 
@@ -67,7 +67,7 @@ def _robust_prior(
 
 def _ratio_distribution(df: float | np.ndarray, prior_df: float) -> Any:
     """How a variance over the prior's scale is distributed: F(df, prior_df), or its limit χ²(df) / df."""
-    return stats.chi2(df, scale=1 / df) if np.isinf(prior_df) else stats.f(df, prior_df)
+    return scipy.stats.chi2(df, scale=1 / df) if np.isinf(prior_df) else scipy.stats.f(df, prior_df)
 
 
 def _at_common_df(ratios: np.ndarray, df: np.ndarray, prior_df: float) -> np.ndarray:
@@ -106,7 +106,7 @@ def _own_df(ratios: np.ndarray, df: float, prior_df: float) -> np.ndarray:
     drawn less towards the others.
     """
     n, tail = len(ratios), _ratio_distribution(df, prior_df).sf(ratios)
-    ordinary = np.minimum(1, tail * n / (n - stats.rankdata(ratios) + 0.5))
+    ordinary = np.minimum(1, tail * n / (n - scipy.stats.rankdata(ratios) + 0.5))
     if (ordinary == 1).all():
         return np.full(n, prior_df)
     order = np.argsort(tail, kind="stable")
@@ -116,7 +116,7 @@ def _own_df(ratios: np.ndarray, df: float, prior_df: float) -> np.ndarray:
         outlier_df = 0.0
         if tail.min() > 0:
             outlier_df = prior_df * np.log(0.5) / np.log(tail.min())
-            outlier_df *= np.log(0.5) / stats.f.logsf(ratios.max(), df, outlier_df)
+            outlier_df *= np.log(0.5) / scipy.stats.f.logsf(ratios.max(), df, outlier_df)
         own = (ordinary * prior_df + (1 - ordinary) * outlier_df)[order]
         running = np.cumsum(own) / np.arange(1, n + 1)
         own[: running.argmin() + 1] = running.min()

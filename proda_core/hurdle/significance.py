@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 from scipy.special import ndtri
 
 from proda_core.calibration.adjust import adjust_pvalues
@@ -20,7 +20,10 @@ def wald_test(estimates: np.ndarray, covariance: np.ndarray, df: np.ndarray) -> 
     covariance = np.where(tested[:, None, None], covariance, 0)
     precision = np.linalg.pinv(covariance, rtol=1e-12, hermitian=True)
     statistic = np.where(tested, np.maximum(np.vecdot(estimates, np.matvec(precision, estimates)), 0), np.nan)
-    columns = {"pval": stats.f.sf(statistic / q, q, np.minimum(df, 1e12)), "df": np.where(tested, df, np.nan)}
+    columns = {
+        "pval": scipy.stats.f.sf(statistic / q, q, np.minimum(df, 1e12)),
+        "df": np.where(tested, df, np.nan),
+    }
     if q > 1:
         return columns | {"f_statistic": statistic / q}
     estimate, variance = np.where(tested, estimates[:, 0], np.nan), covariance[:, 0, 0]
@@ -39,7 +42,7 @@ def combine(intensity: np.ndarray, count: np.ndarray) -> dict[str, np.ndarray]:
     squares = ndtri(np.maximum([intensity, count], 1e-300) / 2) ** 2
     df = np.isfinite(squares).sum(axis=0)
     chi_squared, df = (np.where(df > 0, column, np.nan) for column in (np.nansum(squares, axis=0), df))
-    return {"pval": stats.chi2.sf(chi_squared, df), "chi_squared": chi_squared, "df": df}
+    return {"pval": scipy.stats.chi2.sf(chi_squared, df), "chi_squared": chi_squared, "df": df}
 
 
 def dilution_notices(merged: np.ndarray, intensity: np.ndarray, count: np.ndarray) -> tuple[str, ...]:

@@ -23,6 +23,11 @@ def split_rows(n_rows: int, values_per_row: int) -> list[slice]:
     return [slice(n_rows * k // n_blocks, n_rows * (k + 1) // n_blocks) for k in range(n_blocks)]
 
 
+def n_cores() -> int:
+    """Those that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def map_blocks(
     work: Callable[[Item], Result], items: Sequence[Item], progress: Progress | None = None, stage: str = ""
 ) -> list[Result]:
@@ -31,8 +36,7 @@ def map_blocks(
     `progress` is called after each item with the words `stage`. If it raises, the rest are dropped.
     """
     results = []
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    pool = ThreadPoolExecutor(cores)
+    pool = ThreadPoolExecutor(n_cores())
     # The matrix products are too small to share out, and BLAS threads would compete with ours.
     with _blas().limit(limits=1, user_api="blas"):
         try:

@@ -44,3 +44,16 @@ def find_peak(values: np.ndarray) -> float:
         if abs(step) < 1e-3 * bandwidth:
             break
     return peak
+
+
+def prominent_peaks(curve: np.ndarray, least: np.ndarray) -> np.ndarray:
+    """The positions of the maxima that rise by `least` (one for each point) above the valleys on both sides.
+
+    A valley is the lowest point before higher ground. `scipy.signal` has this too, but is slow to load.
+    """
+    found = []
+    for top in np.flatnonzero((curve[1:-1] > curve[:-2]) & (curve[1:-1] >= curve[2:])) + 1:
+        sides = curve[top::-1], curve[top:]
+        valley = max(side[np.maximum.accumulate(side) <= curve[top]].min() for side in sides)
+        found += [top] * bool(curve[top] - valley >= least[top])
+    return np.array(found, dtype=int)

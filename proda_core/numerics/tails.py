@@ -32,6 +32,15 @@ def t_pvalue(above: np.ndarray, below: np.ndarray, df: np.ndarray, alternative: 
     return np.minimum(special.stdtr(df, -near) + special.stdtr(df, -far), 1.0)
 
 
+def t_density(
+    x: np.ndarray, df: np.ndarray | float, centre: np.ndarray | float = 0.0, scale: np.ndarray | float = 1.0
+) -> np.ndarray:
+    """Of Student's t distribution, moved to `centre` and stretched by `scale`."""
+    df = np.minimum(df, 1e9)
+    log_density = -special.betaln(df / 2, 0.5) - (df + 1) / 2 * np.log1p(((x - centre) / scale) ** 2 / df)
+    return np.exp(log_density) / (np.sqrt(df) * scale)
+
+
 def reaching_zero(low: np.ndarray, high: np.ndarray, rows: np.ndarray) -> dict[str, np.ndarray]:
     """`ci_low` and `ci_high`, with the intervals of `rows` (a mask) stretched to hold 0."""
     return {

@@ -6,10 +6,9 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from scipy.signal import find_peaks
 
 from proda_core.numerics.detections import observed_means
-from proda_core.numerics.peaks import find_peak, shortest_half, smooth_density
+from proda_core.numerics.peaks import find_peak, prominent_peaks, shortest_half, smooth_density
 from proda_core.preprocess.background import FEWEST_ROWS
 
 _CLEAR_CHANGE = np.log2(1.5)
@@ -91,7 +90,7 @@ def _peaks(ratios: np.ndarray, bandwidth: float) -> list[tuple[float, float]]:
     density, middles = smooth_density(ratios, edges, bandwidth), (edges[:-1] + edges[1:]) / 2
     # Counts of n values wobble by √n, which must not pass for a valley.
     wobble = np.sqrt(density / (3.5 * bandwidth * len(ratios)))
-    tops, _ = find_peaks(density, prominence=np.maximum(0.25 * density, 2.5 * wobble))
+    tops = prominent_peaks(density, np.maximum(0.25 * density, 2.5 * wobble))
     if len(tops) < 2:
         return [(float(middles[density.argmax()]), 1.0)]
     valleys = [middles[left + density[left:right].argmin()] for left, right in pairwise(tops)]

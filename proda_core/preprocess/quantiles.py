@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
-from scipy.stats import rankdata
 
 from proda_core.numerics.matrix import as_matrix
 
@@ -30,6 +30,6 @@ def quantile_normalization(intensities: pd.DataFrame | ArrayLike) -> pd.DataFram
     for column, seen in measured:
         target += np.interp(grid, np.linspace(0, 1, seen.sum()), np.sort(column[seen])) / len(measured)
     for column, seen in measured:
-        quantiles = (rankdata(column[seen]) - 1) / (seen.sum() - 1) if seen.sum() > 1 else 0.5
+        quantiles = (scipy.stats.rankdata(column[seen]) - 1) / (seen.sum() - 1) if seen.sum() > 1 else 0.5
         column[seen] = np.interp(quantiles, grid, target)
     return pd.DataFrame(values, index=frame.index, columns=frame.columns, copy=False)

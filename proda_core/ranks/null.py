@@ -5,7 +5,7 @@ for the rank score s, and 0 where a pair has two zeros.
 """
 
 import numpy as np
-from scipy.signal import fftconvolve
+import scipy
 
 from proda_core.numerics.blocks import split_rows
 from proda_core.progress import Progress
@@ -92,7 +92,7 @@ def _sum_of(distributions: list[_Distribution]) -> _Distribution:
     if len(distributions) == 1:
         return distributions[0]
     first, second = _sum_of(distributions[::2]), _sum_of(distributions[1::2])
-    mass = fftconvolve(first[1], second[1])
+    mass = scipy.signal.fftconvolve(first[1], second[1])
     mass[mass < 1e-15 * mass.max()] = 0  # rounding noise, which would add up to a false tail
     held = np.flatnonzero(mass)
     return first[0] + second[0] + int(held[0]), mass[held[0] : held[-1] + 1]

@@ -4,8 +4,8 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
-from scipy.stats import rankdata
 
 from proda_core.errors import InputError
 from proda_core.numerics.detections import detection_columns, observed_means
@@ -111,7 +111,7 @@ def _log_terms(values: PairedValues, fold_changes: np.ndarray, zero_rank: float)
     appears has s = `zero_rank`, and one that vanishes 1 − `zero_rank`. Two gaps give the term 0.
     """
     both, appears = values.both_seen, values.appears
-    ranks = rankdata(np.where(both, -fold_changes, np.inf), axis=0)
+    ranks = scipy.stats.rankdata(np.where(both, -fold_changes, np.inf), axis=0)
     relative = np.where(
         both, (ranks - 0.5) / np.maximum(both.sum(axis=0), 1), 0.5 - appears * (0.5 - zero_rank)
     )

@@ -68,7 +68,7 @@ def write(project: Project, out: Path, *, figures: bool, spare: Path | None = No
     written: dict[str, None] = {}
     earlier = {*out.glob(REPORT), *out.glob(f"{FIGURES}/*/*")}
     with progress_bar() as report:
-        for name, content in all_files(project, report, figures=figures):
+        for name, content in all_files(project, report, figures=figures, all_cores=True):
             path = out / name
             if not (name == PROJECT and spare and path.exists() and path.samefile(spare)):
                 earlier.discard(write_whole(path, content))

@@ -57,10 +57,10 @@ class Outcome:
 
 
 def outcomes(project: Project) -> list[Outcome]:
-    return [_outcome(project, index) for index in range(len(project.results.comparisons))]
+    return [outcome(project, index) for index in range(len(project.results.comparisons))]
 
 
-def _outcome(project: Project, index: int) -> Outcome:
+def outcome(project: Project, index: int) -> Outcome:
     hits = project.results.hits(index)
     warnings = [hits.caveat, wording.unmatched_sites(hits), cutoff_warning(hits.removed_share)]
     estimates, verdict, enriched, ranked_sets = {}, None, None, None

@@ -2,10 +2,12 @@
 
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import nullcontext
 from io import BytesIO
 
 from proda_app.exports import account
 from proda_app.exports.account import Outcome
+from proda_app.exports.crew import Crew
 from proda_app.exports.script import script
 from proda_app.exports.workbook import workbook
 from proda_core.analysis import results_table, to_tsv
@@ -20,19 +22,25 @@ PROJECT, RESULTS, WORKBOOK, REPORT, SCRIPT = (
 FIGURES = "figures"
 
 
-def all_files(project: Project, progress: Progress | None = None, *, figures: bool = True) -> Iterator[File]:
-    """Everything, the quickest first. Without `figures` there is no report either."""
-    results = project.results
-    yield RESULTS, to_tsv(results_table(results))
-    yield "settings.json", results.settings.to_json().encode()
-    yield PROJECT, project_bytes(project)
-    yield SCRIPT, script(results, PROJECT, with_gene_sets=bool(project.gene_sets))
-    for name, table in further_tables(results, project.gene_sets).items():
-        yield name, to_tsv(table)
-    outcomes, split = account.outcomes(project), 0.15 if figures else 1
-    yield WORKBOOK, workbook(project, outcomes, portion(progress, 0, split))
-    if figures:
-        yield from _drawn(project, outcomes, portion(progress, split, 1), with_report=True)
+def all_files(
+    project: Project, progress: Progress | None = None, *, figures: bool = True, all_cores: bool = False
+) -> Iterator[File]:
+    """Everything, the quickest first. Without `figures` there is no report either.
+
+    `all_cores` lets further processes draw, which a server that others are using should not.
+    """
+    results, content = project.results, project_bytes(project)
+    with Crew(project, content) if figures and all_cores else nullcontext() as crew:
+        yield RESULTS, to_tsv(results_table(results))
+        yield "settings.json", results.settings.to_json().encode()
+        yield PROJECT, content
+        yield SCRIPT, script(results, PROJECT, with_gene_sets=bool(project.gene_sets))
+        for name, table in further_tables(results, project.gene_sets).items():
+            yield name, to_tsv(table)
+        outcomes, split = account.outcomes(project), 0.1 if figures else 1
+        yield WORKBOOK, workbook(project, outcomes, portion(progress, 0, split))
+        if figures:
+            yield from _drawn(project, outcomes, portion(progress, split, 1), with_report=True, crew=crew)
 
 
 def figure_files(project: Project, progress: Progress | None = None) -> Iterator[File]:
@@ -59,14 +67,19 @@ def zipped(files: Iterable[File]) -> bytes:
 
 
 def _drawn(
-    project: Project, outcomes: Sequence[Outcome], progress: Progress | None, *, with_report: bool
+    project: Project,
+    outcomes: Sequence[Outcome],
+    progress: Progress | None,
+    *,
+    with_report: bool,
+    crew: Crew | None = None,
 ) -> Iterator[File]:
     # The plotting libraries take seconds to import, which a run without figures should not pay.
     from proda_app.exports.gallery import gallery
     from proda_app.exports.report import report
-    from proda_app.plots.drawing.printing import FORMATS
+    from proda_app.plots.drawing.layers import FORMATS
 
-    figures = gallery(project.results, outcomes, FORMATS, progress=progress)
+    figures = gallery(project.results, outcomes, FORMATS, crew=crew, progress=progress)
     if with_report:
         yield REPORT, report(project.results, outcomes, figures)
     for figure in figures:

@@ -1,15 +1,18 @@
 """Every figure of an analysis, drawn once for the report and the folder of figures."""
 
-import re
+from collections import deque
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
 from functools import partial
 
 from proda_app.exports.account import Outcome
+from proda_app.exports.crew import Crew
+from proda_app.exports.printed import Printed, file_name
 from proda_app.plots import calibration
 from proda_app.plots.background import background_figures
 from proda_app.plots.design import design_figures
-from proda_app.plots.drawing.printing import figure_files
+from proda_app.plots.drawing.layers import FORMATS
+from proda_app.plots.drawing.outputs.printing import figure_files
 from proda_app.plots.drawing.style import Figure, group_colors
 from proda_app.plots.feature import feature_figure
 from proda_app.plots.fit import fit_pages
@@ -25,33 +28,20 @@ QUALITY, DESIGN, FIT, ALL_COMPARISONS, PLAN = "quality", "design", "fit", "compa
 IN_FULL, WITH_VOLCANO = 3, 12  # the comparisons that a brief gallery shows so
 
 
-@dataclass(frozen=True, eq=False)
-class Printed:
-    """A figure's words and files. `topic` is one of the five above, or the index of a comparison."""
-
-    topic: str | int
-    title: str
-    look_for: str
-    verdict: str
-    path: str  # without its ending
-    files: dict[str, bytes]
-
-
-def file_name(words: str) -> str:
-    """Letters and digits only, so that it is a name on any system."""
-    return "-".join(re.findall(r"[^\W_]+", words.casefold()))[:60].strip("-") or "figure"
-
-
 def gallery(
     results: Results,
     outcomes: Sequence[Outcome],
     formats: Iterable[str],
     *,
     brief: bool = False,
+    crew: Crew | None = None,
     progress: Progress | None = None,
 ) -> list[Printed]:
-    """The figures of every stage that `results` has. With `brief`, later comparisons get fewer."""
-    topics: list[tuple[str | int, str, Callable[[], list[Figure]]]] = [
+    """The figures of every stage that `results` has. With `brief`, later comparisons get fewer.
+
+    A `crew` shares the work on the comparisons, in all formats.
+    """
+    topics: list[tuple[str, str, Callable[[], list[Figure]]]] = [
         (QUALITY, "1-quality", partial(quality_figures, results))
     ]
     if results.has("experiment"):
@@ -62,18 +52,60 @@ def gallery(
         topics.append((PLAN, "next-experiment", lambda: plan_figures(plan_replicates(results))))
     if outcomes:
         topics.append((ALL_COMPARISONS, "4-all-comparisons", partial(_across, results)))
-    for index, outcome in enumerate(outcomes[:WITH_VOLCANO] if brief else outcomes):
-        make = _volcano if brief and index >= IN_FULL else _of_comparison
-        folder = f"{5 + index}-{file_name(outcome.hits.comparison.name)}"
-        topics.append((index, folder, partial(make, results, outcome, index)))
-    printed, formats = [], tuple(formats)
+    formats, outcomes = tuple(formats), outcomes[:WITH_VOLCANO] if brief else outcomes
+    report, n_parts = portion(progress, 0, 1), len(topics) + len(outcomes)
+    printed, by_comparison = [], dict[int, list[Printed]]()
     for done, (topic, folder, draw) in enumerate(topics):
-        report, figures = portion(progress, done / len(topics), (done + 1) / len(topics)), draw()
-        for number, (title, look_for, verdict, plot) in enumerate(figures):
-            report(number / len(figures), "Drawing the figures")
-            name = "volcano" if isinstance(topic, int) and not number else file_name(title)
-            path = f"{folder}/{number + 1}-{name}"
-            printed.append(Printed(topic, title, look_for, verdict, path, figure_files(plot, formats)))
+        printed += _printed(
+            topic, folder, draw(), formats, portion(report, done / n_parts, (done + 1) / n_parts)
+        )
+
+    def draw_comparison(index: int, share: float) -> None:
+        short, stand_still = brief and index >= IN_FULL, portion(report, share, share)
+        by_comparison[index] = comparison_figures(
+            results, outcomes[index], index, formats, short, stand_still
+        )
+
+    waiting = crew.waiting if crew else deque(range(len(outcomes)))
+    while (index := _next(waiting)) is not None:
+        draw_comparison(index, 1 - (len(waiting) + 1) / n_parts)
+    by_comparison |= crew.finished() if crew else {}
+    for index in range(len(outcomes)):
+        if index not in by_comparison:
+            draw_comparison(index, 1.0)
+        printed += by_comparison[index]
+    return printed
+
+
+def comparison_figures(
+    results: Results,
+    outcome: Outcome,
+    index: int,
+    formats: Sequence[str] = FORMATS,
+    only_volcano: bool = False,
+    progress: Progress | None = None,
+) -> list[Printed]:
+    figures = (_volcano if only_volcano else _of_comparison)(results, outcome, index)
+    folder = f"{5 + index}-{file_name(outcome.hits.comparison.name)}"
+    return _printed(index, folder, figures, formats, portion(progress, 0, 1))
+
+
+def _next(waiting: deque[int]) -> int | None:
+    """Other threads take from it too, so asking first whether it is empty would not do."""
+    with suppress(IndexError):
+        return waiting.popleft()
+    return None
+
+
+def _printed(
+    topic: str | int, folder: str, figures: list[Figure], formats: Sequence[str], progress: Progress
+) -> list[Printed]:
+    printed = []
+    for number, (title, look_for, verdict, plot) in enumerate(figures):
+        progress(number / len(figures), "Drawing the figures")
+        name = "volcano" if isinstance(topic, int) and not number else file_name(title)
+        path = f"{folder}/{number + 1}-{name}"
+        printed.append(Printed(topic, title, look_for, verdict, path, figure_files(plot, formats)))
     return printed
 
 

@@ -12,12 +12,21 @@ import param
 from panel.custom import JSComponent
 
 from proda_app.assets_folder import ASSETS
-from proda_app.exports.gallery import file_name
-from proda_app.plots.drawing.printing import FORMATS, figure_files
+from proda_app.exports.printed import file_name
+from proda_app.plots.drawing.layers import FORMATS
+from proda_app.plots.drawing.outputs.screen import chart_of
 
 _PIECE = 3 * 2**20
 _PRESS = ThreadPoolExecutor(1)  # figures are drawn one at a time, and their queue should hold up nothing else
 _log = logging.getLogger(__name__)
+
+
+def _file_of(plot: Any, kind: str) -> bytes:
+    from proda_app.plots.drawing.outputs.printing import (
+        figure_files,
+    )  # matplotlib, which the page does without
+
+    return figure_files(plot, [kind])[kind]
 
 
 class Courier(JSComponent):
@@ -45,9 +54,9 @@ class Chart(pn.Column):
     """
 
     def __init__(self, plot: Any = None, title: str = "", current: Callable[[], Any] | None = None) -> None:
-        self._current = current
-        self._pane = pn.pane.HoloViews(
-            plot, backend="bokeh", linked_axes=False, sizing_mode="stretch_both", min_height=130, margin=0
+        self._current, self._plot = current, plot
+        self._pane = pn.pane.Bokeh(
+            plot and chart_of(plot), sizing_mode="stretch_both", min_height=130, margin=0, theme=None
         )
         corner = {"position": "absolute", "right": "-6px", "bottom": "-6px", "z-index": "2"}
         self._menu, self._title = FigureMenu(margin=0, styles=corner), title
@@ -63,19 +72,19 @@ class Chart(pn.Column):
 
     @property
     def object(self) -> Any:
-        return self._pane.object
+        return self._plot
 
     @object.setter
     def object(self, plot: Any) -> None:
-        self._pane.object = plot
+        self._plot, self._pane.object = plot, chart_of(plot)
 
     async def _download(self, event: Any) -> None:
         try:
             kind = FORMATS[FORMATS.index(event.data)]
             frame = self._current() if self._current else self.object
-            files = await asyncio.get_running_loop().run_in_executor(_PRESS, figure_files, frame, [kind])
+            content = await asyncio.get_running_loop().run_in_executor(_PRESS, _file_of, frame, kind)
         except Exception:
             _log.exception("A figure could not be drawn")
             self._menu._send_msg({"problem": "This figure could not be drawn. Please report it."})
         else:
-            await self._menu.deliver(f"{file_name(frame.label or self._title)}.{kind}", files[kind])
+            await self._menu.deliver(f"{file_name(frame.label or self._title)}.{kind}", content)

@@ -2,15 +2,16 @@
 
 import holoviews as hv
 import numpy as np
-from scipy import stats
 
 from proda_app import wording
 from proda_app.plots.drawing import style
+from proda_app.plots.drawing.layers import Drawing
 from proda_app.plots.drawing.style import Figure
 from proda_core.analysis import Hits
 from proda_core.analysis.followup.trust import background_in_words
 from proda_core.analysis.tiers import measured_estimates
 from proda_core.calibration.background import Background
+from proda_core.numerics.tails import t_density
 
 
 def background_figures(hits: Hits) -> list[Figure]:
@@ -29,7 +30,7 @@ def background_figures(hits: Hits) -> list[Figure]:
     return [Figure("The experiment's background", look_for, "", background_plot(hits, background))]
 
 
-def background_plot(hits: Hits, background: Background) -> hv.Overlay:
+def background_plot(hits: Hits, background: Background) -> Drawing:
     """A histogram of the plain t statistics. Both curves hold as many features as the background does."""
     diff, se, df = measured_estimates(hits.plain).to_numpy().T
     statistic, some = diff / se, slice(None, None, len(se) // 300 + 1)
@@ -37,8 +38,8 @@ def background_plot(hits: Hits, background: Background) -> hv.Overlay:
     reach = float(np.ceil(max(6, np.median(np.abs(centres) + 4 * widths))))
     counts, edges = np.histogram(statistic, 60 if len(se) > 1000 else 30, (-reach, reach))
     x, area = np.linspace(-reach, reach, 161), background.share * len(se) * (edges[1] - edges[0])
-    expected = area * stats.t.pdf(x[:, None], df[some]).mean(axis=1)
-    fitted = area * stats.t.pdf(x[:, None], df[some], centres, widths).mean(axis=1)
+    expected = area * t_density(x[:, None], df[some]).mean(axis=1)
+    fitted = area * t_density(x[:, None], df[some], centres, widths).mean(axis=1)
     layers = [
         style.fill(hv.Rectangles((edges[:-1], 0 * counts, edges[1:], counts)), style.GREY, alpha=0.55),
         style.line(hv.Curve((x, fitted), label="Background, as fitted"), style.RED, width=2.5),

@@ -8,9 +8,10 @@ import holoviews as hv
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy import special
 
 from proda_app.plots.drawing import style
+from proda_app.plots.drawing.layers import Drawing
 from proda_app.plots.drawing.style import Figure
 from proda_core.analysis import Hits, Results, is_informative
 from proda_core.calibration import (
@@ -20,6 +21,7 @@ from proda_core.calibration import (
     calibration_curve,
     null_line,
 )
+from proda_core.numerics.peaks import smooth_density
 
 _X_LABEL, _Y_LABEL = "1 − p-value", "Cumulative share"
 
@@ -51,7 +53,8 @@ class Evidence:
 
 def fold_changes_of(results: Results) -> dict[str, pd.Series]:
     pairs = zip(results.comparisons, results.tests, strict=True)
-    return {comparison.name: tests["diff"][is_informative(tests)] for comparison, tests in pairs}
+    # The size of a change into a group of gaps is no measurement.
+    return {one.name: tests["diff"][is_informative(tests) & ~tests["one_group_only"]] for one, tests in pairs}
 
 
 def curve_figures(evidence: Evidence) -> list[Figure]:
@@ -78,7 +81,7 @@ def _calibration_figure(curve: CalibrationCurve) -> Figure:
     return Figure("Calibration plot", look_for, "", calibration_plot(curve))
 
 
-def calibration_plot(curve: CalibrationCurve) -> hv.Overlay:
+def calibration_plot(curve: CalibrationCurve) -> Drawing:
     """The curve, the line of its π0, and the areas behind its two statistics."""
     x, line, top = curve.x, curve.expected, np.maximum(curve.observed, curve.expected)
 
@@ -104,7 +107,7 @@ def _histogram_figure(evidence: Evidence, pi0: float) -> Figure:
     return Figure(f"Histogram: π0 = {pi0:.0%} ({origin})", look_for, "", plot)
 
 
-def pvalue_histogram(pvalues: ArrayLike, pi0: float) -> hv.Overlay:
+def pvalue_histogram(pvalues: ArrayLike, pi0: float) -> Drawing:
     """Twenty bins, with the height that the unchanged features alone would give."""
     counts, edges = np.histogram(_present(pvalues), 20, (0, 1))
     bars = hv.Rectangles((edges[:-1] + 0.002, 0 * counts, edges[1:] - 0.002, counts))
@@ -121,7 +124,7 @@ def _estimators_figure(evidence: Evidence) -> Figure:
     return Figure("All eight estimates of π0", look_for, "", plot)
 
 
-def estimators_plot(curve: CalibrationCurve, estimates: Mapping[str, Pi0Estimate]) -> hv.Overlay:
+def estimators_plot(curve: CalibrationCurve, estimates: Mapping[str, Pi0Estimate]) -> Drawing:
     """The curve with the line of every estimator, the highest first."""
     layers = [style.line(hv.Curve((curve.x, curve.observed), label="Your p-values"), style.INK, width=2.5)]
     colors = dict(zip(estimates, style.PALETTE, strict=False))
@@ -139,13 +142,13 @@ def _qq_figure(evidence: Evidence) -> Figure:
     return Figure("QQ plot", look_for, "", qq_plot(evidence.pvalues))
 
 
-def qq_plot(pvalues: ArrayLike) -> hv.Overlay:
+def qq_plot(pvalues: ArrayLike) -> Drawing:
     """Observed against uniform p-values on the −log10 scale, with a pointwise 95% band."""
     p = np.sort(_present(pvalues))
     # The large p-values overlap, so a logarithmic choice of ranks draws the same picture.
     ranks = np.unique(np.geomspace(1, p.size, 1500).round().astype(int))
     expected = -np.log10(ranks / (p.size + 1))
-    band = -np.log10(stats.beta.ppf([[0.975], [0.025]], ranks, p.size + 1 - ranks))
+    band = -np.log10(special.betaincinv(ranks, p.size + 1 - ranks, [[0.975], [0.025]]))
     layers = [
         style.fill(hv.Area((expected, *band), vdims=["y", "y2"]), style.PALE),
         style.line(hv.Curve((expected, expected), label="If nothing changed"), style.BLUE),
@@ -164,19 +167,20 @@ def fold_change_figure(fold_changes: Mapping[str, pd.Series], cutoff: float) -> 
     return Figure("Fold changes of all comparisons", look_for, "", plot)
 
 
-def fold_change_densities(fold_changes: Mapping[str, ArrayLike], cutoff: float) -> hv.Overlay:
+def fold_change_densities(fold_changes: Mapping[str, ArrayLike], cutoff: float) -> Drawing:
     """One density of log2 fold changes per comparison, labelled with the share that the cut-off removes."""
     usable = {
         name: values for name, raw in fold_changes.items() if np.unique(values := _present(raw)).size > 1
     }
     reach = max([1.2 * cutoff, 0.5, *(np.quantile(np.abs(values), 0.98) for values in usable.values())])
-    x = np.linspace(-reach, reach, 201)
+    edges = np.linspace(-1.5 * reach, 1.5 * reach, 452)  # beyond the frame, where smoothing would dip
+    x = (edges[:-1] + edges[1:]) / 2
     layers = [style.line(hv.VLine(side * cutoff), style.INK, width=1, dashed=True) for side in (-1, 1)]
     layers.append(style.line(hv.Curve((x, 0 * x)), style.GREY, width=1))  # a lone curve would get no legend
     for (name, values), color in zip(usable.items(), cycle(style.PALETTE), strict=False):
         # Silverman's rule in its robust form: the changed features would otherwise blur the central peak.
-        spread = min(values.std(), stats.iqr(values) / 1.34) or values.std()
-        density = stats.gaussian_kde(values, 0.9 * spread / values.std() * values.size**-0.2)(x)
+        spread = min(values.std(), np.ptp(np.quantile(values, [0.25, 0.75])) / 1.34) or values.std()
+        density = smooth_density(values, edges, 0.9 * spread * values.size**-0.2)
         label = f"{name}: {np.mean(np.abs(values) < cutoff):.0%} removed" if cutoff else name
         layers.append(style.line(hv.Curve((x, density), label=label), color))
     return style.figure(layers, "log2 fold change", "Density", legend="top_right", xlim=(-reach, reach))

@@ -9,6 +9,7 @@ import pandas as pd
 from proda_app import wording
 from proda_app.plots.drawing import style
 from proda_app.plots.drawing.heatmap import ticks
+from proda_app.plots.drawing.layers import Drawing
 from proda_app.plots.drawing.shelf import Shelf
 from proda_app.plots.drawing.style import Figure
 from proda_core.analysis import Results
@@ -24,7 +25,7 @@ def _series_colors(results: Results, course: Course) -> dict[str, str]:
     return style.group_colors(course.series) | {"": style.INK}
 
 
-def course_plot(results: Results, course: Course, name: str) -> hv.Overlay:
+def course_plot(results: Results, course: Course, name: str) -> Drawing:
     """A line through the means of each series, the measurements around it, and the gaps on a shelf below."""
     row = results.fitted.features.intensities.loc[[name]]
     values, means, places = (

@@ -6,6 +6,7 @@ import pandas as pd
 
 from proda_app.plots.drawing import style
 from proda_app.plots.drawing.heatmap import ticks
+from proda_app.plots.drawing.layers import Drawing
 from proda_app.plots.drawing.samples import named_bars
 from proda_app.plots.drawing.style import Figure
 from proda_core.analysis import Results
@@ -63,7 +64,7 @@ def _layout_figure(groups: pd.Series, blocks: pd.Series, name: str) -> Figure:
     )
 
 
-def sample_layout(groups: pd.Series, blocks: pd.Series) -> hv.Overlay:
+def sample_layout(groups: pd.Series, blocks: pd.Series) -> Drawing:
     """A dot for each sample, in the row of its group and the column of its block."""
     (row, group_names), (column, block_names) = pd.factorize(groups), pd.factorize(blocks)
     cells = pd.Series(row).groupby([row, column])

@@ -6,6 +6,7 @@ import pandas as pd
 
 from proda_app.plots.drawing import style
 from proda_app.plots.drawing.heatmap import SEQUENTIAL, heat_map
+from proda_app.plots.drawing.layers import Drawing
 from proda_app.plots.drawing.style import Figure
 from proda_core.analysis import Results
 from proda_core.analysis.followup.clustering import cluster, misplaced_samples, scale_to_plane
@@ -38,7 +39,7 @@ def distance_figures(results: Results) -> list[Figure]:
     ]
 
 
-def _distance_map(distances: pd.DataFrame, groups: pd.Series) -> hv.Overlay:
+def _distance_map(distances: pd.DataFrame, groups: pd.Series) -> Drawing:
     order, tree = cluster(distances.to_numpy())
     apart = distances.to_numpy()[~np.eye(len(distances), dtype=bool)]
     plot = heat_map(
@@ -52,7 +53,7 @@ def _distance_map(distances: pd.DataFrame, groups: pd.Series) -> hv.Overlay:
     return style.styled(plot, bokeh={"xaxis": None})  # on screen the room is better spent on the rows
 
 
-def _mds_plot(distances: pd.DataFrame, groups: pd.Series) -> hv.Overlay:
+def _mds_plot(distances: pd.DataFrame, groups: pd.Series) -> Drawing:
     points, shares = scale_to_plane(distances.to_numpy())
     frame = pd.DataFrame({"x": points[:, 0], "y": points[:, 1], "sample": distances.index.map(str)})
     colors, layers = style.group_colors(groups), []

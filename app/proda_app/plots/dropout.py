@@ -5,14 +5,15 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from proda_app.plots.drawing import style
+from proda_app.plots.drawing.layers import Drawing
 from proda_app.plots.drawing.style import Figure
 from proda_core import dropout_probability
 from proda_core.analysis import Results
 from proda_core.design.amounts import in_order_of_amount
 from proda_core.errors import listing
+from proda_core.numerics.tails import t_density
 
 _MOST_CURVES = 100
 _MOST_POINTS = 4000
@@ -36,7 +37,7 @@ def gap_figures(results: Results) -> list[Figure]:
     return [Figure("How faint is too faint?", look_for, verdict, plot)]
 
 
-def _dropout_curves(curves: pd.DataFrame, gap_rates: pd.DataFrame, groups: pd.Series) -> hv.Overlay:
+def _dropout_curves(curves: pd.DataFrame, gap_rates: pd.DataFrame, groups: pd.Series) -> Drawing:
     """Each sample's chance of a gap against the intensity, over the shares of gaps that it really has."""
     curves = curves.dropna()
     curves = curves.iloc[:: -(-len(curves) // _MOST_CURVES) or 1]
@@ -94,21 +95,19 @@ def prior_figures(results: Results) -> list[Figure]:
     return figures
 
 
-def _location_prior(levels: pd.Series, priors: pd.Series) -> hv.Overlay:
+def _location_prior(levels: pd.Series, priors: pd.Series) -> Drawing:
     """The Student t prior over the histogram of the features' mean measurements."""
     density, edges = np.histogram(levels, 40, density=True)
     x = np.linspace(edges[0] - 2, edges[-1] + 1, 150)
-    prior = stats.t(
-        priors["location_prior_df"], priors["location_prior_mean"], priors["location_prior_scale"] ** 0.5
-    )
+    df, mean, variance = (priors[f"location_prior_{name}"] for name in ("df", "mean", "scale"))
     layers = [
         style.fill(hv.Histogram((edges, density), label="Measured"), style.GREY, alpha=0.6),
-        style.line(hv.Curve((x, prior.pdf(x)), label="Prior"), style.BLUE),
+        style.line(hv.Curve((x, t_density(x, df, mean, variance**0.5)), label="Prior"), style.BLUE),
     ]
     return style.figure(layers, "Mean log2 intensity", "Density", legend="top_right")
 
 
-def _variance_prior(noise: pd.DataFrame) -> hv.Overlay:
+def _variance_prior(noise: pd.DataFrame) -> Drawing:
     """Each feature's standard deviation against its intensity, with the one that the prior expects."""
     noise = noise[noise["sd"] > 0].sort_values("level")
     noise = noise.iloc[:: -(-len(noise) // _MOST_POINTS) or 1]

@@ -7,6 +7,7 @@ import pandas as pd
 from proda_app.plots.courses import course_plot
 from proda_app.plots.drawing import style
 from proda_app.plots.drawing.heatmap import ticks
+from proda_app.plots.drawing.layers import Drawing
 from proda_app.plots.drawing.shelf import Shelf
 from proda_app.plots.drawing.style import Figure
 from proda_app.plots.peptides import PeptideEvidence, peptide_evidence, peptide_layers
@@ -51,7 +52,7 @@ def feature_figure(results: Results, hits: Hits, index: int) -> Figure:
         words.append(f"Lines are peptides{'; pink ones disagree' * bool(evidence.aberrant.any())}.")
         has_gaps |= evidence.peptides.isna().any(axis=None)
     words += ["× is a gap."] * bool(has_gaps)
-    return Figure(label, " ".join(words).strip(), "", plot.relabel(label, depth=0))
+    return Figure(label, " ".join(words).strip(), "", plot.labelled(label))
 
 
 def feature_plot(
@@ -60,7 +61,7 @@ def feature_plot(
     sides: np.ndarray,
     row: pd.Series,
     evidence: PeptideEvidence | None = None,
-) -> hv.Overlay:
+) -> Drawing:
     """`values` by group, with gaps on a shelf below, and to the right the fold change in the results' `row`.
 
     The estimate starts from the mean measurement on the minus side of the comparison, or on the plus side

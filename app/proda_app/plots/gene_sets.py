@@ -7,6 +7,7 @@ import pandas as pd
 from proda_app import wording
 from proda_app.plots.drawing import style
 from proda_app.plots.drawing.heatmap import ticks
+from proda_app.plots.drawing.layers import Drawing
 from proda_app.plots.drawing.style import Figure
 
 _MOST_SETS = 12
@@ -37,7 +38,7 @@ def _verdict(tests: pd.DataFrame, fdr: float) -> str:
     return f"{significant:,} of {len(tests):,} tests are significant at {wording.percent(fdr)} FDR."
 
 
-def _bars(tests: pd.DataFrame, captions: list[str], fdr: float) -> hv.Overlay:
+def _bars(tests: pd.DataFrame, captions: list[str], fdr: float) -> Drawing:
     best = tests.head(_MOST_SETS).iloc[::-1]
     x, y = -np.log10(best["adj_pval"].clip(lower=1e-300)).to_numpy(), np.arange(len(best))
     shade = np.where(

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from proda_app.plots.drawing import samples, style
+from proda_app.plots.drawing.layers import Drawing
 from proda_app.plots.drawing.style import Figure
 from proda_core.analysis import Results
 from proda_core.analysis.followup.trust import balances, normalisation_doubt
@@ -72,7 +73,7 @@ def _ratio_verdict(results: Results, old: list[Balance], new: list[Balance]) -> 
 
 def _ratio_plot(
     old: list[Balance], new: list[Balance], colors: dict[str, str], xlabel: str, noun: str
-) -> hv.Overlay:
+) -> Drawing:
     ends = np.array([np.quantile(one.ratios, [0.03, 0.97]) for one in (*old, *new)])
     reach = max(1.2 * float(np.abs(ends).max()), 0.5)
     edges = np.linspace(-reach, reach, 241)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from proda_app.plots.drawing import style
 from proda_app.plots.drawing.heatmap import heat_map
+from proda_app.plots.drawing.layers import Drawing
 from proda_core.analysis import Results
 from proda_core.design.amounts import in_order_of_amount
 from proda_core.preprocess.peptides import protein_of_peptides
@@ -73,7 +74,7 @@ def _peptides_of(results: Results, protein: str) -> pd.DataFrame:
     return values[protein_of_peptides(results.table).reindex(values.index) == protein]
 
 
-def peptide_plot(results: Results, protein: str) -> hv.Overlay:
+def peptide_plot(results: Results, protein: str) -> Drawing:
     """The protein's peptides across the samples, the brightest on top."""
     values = _peptides_of(results, protein)
     groups = results.groups[values.columns]
@@ -81,4 +82,4 @@ def peptide_plot(results: Results, protein: str) -> hv.Overlay:
     if values.notna().any(axis=None):
         values = values.loc[values.mean(axis=1).dropna().sort_values(ascending=False).index]
     colors = groups.map(style.group_colors(results.groups)).to_dict()
-    return heat_map(values, "log2 intensity", column_colors=colors).relabel(protein[:40], depth=0)
+    return heat_map(values, "log2 intensity", column_colors=colors).labelled(protein[:40])

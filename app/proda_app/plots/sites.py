@@ -6,6 +6,7 @@ import pandas as pd
 
 from proda_app.plots.drawing import style
 from proda_app.plots.drawing.heatmap import ticks
+from proda_app.plots.drawing.layers import Drawing
 
 _PARTS = {
     "site": ("site_", style.BLUE),
@@ -24,7 +25,7 @@ def site_words(row: pd.Series) -> str:
     return f"log2 fold change: {', '.join(found)}." if found else ""
 
 
-def site_plot(row: pd.Series) -> hv.Overlay:
+def site_plot(row: pd.Series) -> Drawing:
     """The fold changes of the site and of its protein, and their difference, each with its interval."""
     parts = [row[[prefix + name for name in ("diff", "ci_low", "ci_high")]] for prefix, _ in _PARTS.values()]
     values = np.array(parts, dtype=float)

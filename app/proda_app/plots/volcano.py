@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from proda_app.plots.drawing import style
-from proda_app.plots.drawing.point_names import name_points
+from proda_app.plots.drawing.layers import Drawing
 from proda_core.analysis import Hits
 from proda_core.analysis.followup.trust import background_in_words
 
@@ -131,10 +131,10 @@ class Scatter:
             "mark names": self._labels(data["mark names"], self._drawn(chosen)[:_MOST_PRINTED_NAMES]),
         }
 
-    def framed(self, layers: Iterable[Any]) -> hv.Overlay:
+    def framed(self, layers: Iterable[Any]) -> Drawing:
         return style.figure(layers, self.xlabel, self.ylabel, legend="top", columns=2, **self.limits)
 
-    def plot(self, hits: Hits, colors: Mapping[str, str], chosen: Sequence[Any] = ()) -> hv.Overlay:
+    def plot(self, hits: Hits, colors: Mapping[str, str], chosen: Sequence[Any] = ()) -> Drawing:
         return self.framed(self.layers(hits, colors, chosen).values())
 
     def _drawn(self, rows: Sequence[Any]) -> pd.Index:
@@ -173,7 +173,7 @@ class Scatter:
 
     def _labels(self, names: pd.DataFrame, printed: pd.Index) -> hv.Labels:
         """A file names all of `printed` instead, since there the names are moved apart."""
-        hook = partial(name_points, self.points.loc[printed, ["x", "y", "label"]])
+        hook = partial(style.name_points, self.points.loc[printed, ["x", "y", "label"]])
         return style.styled(style.names(hv.Labels(names, ["x", "y"], "label")), matplotlib={"hooks": [hook]})
 
 

@@ -1,7 +1,7 @@
 """Are the hits unusually many in some gene sets?"""
 
 import pandas as pd
-from scipy import stats
+import scipy
 
 from proda_core.analysis.followup.gene_sets.members import LARGEST_SET, SMALLEST_SET, GeneSets, sets_in
 from proda_core.analysis.followup.gene_sets.reading import read_gene_sets
@@ -30,6 +30,6 @@ def enrich(hits: Hits, gene_sets: GeneSets) -> pd.DataFrame:
     n_units = units.nunique()
     counts = table[["n_hits", "n_tested", "n_drawn"]].to_numpy(dtype=int).T
     table.insert(5, "expected", counts[1] * counts[2] / n_units)
-    table.insert(6, "pval", stats.hypergeom.sf(counts[0] - 1, n_units, counts[1], counts[2]))
+    table.insert(6, "pval", scipy.stats.hypergeom.sf(counts[0] - 1, n_units, counts[1], counts[2]))
     table.insert(7, "adj_pval", adjust_pvalues(table["pval"]))
     return table.drop(columns="n_drawn").sort_values("pval", kind="stable", ignore_index=True)

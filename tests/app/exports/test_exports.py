@@ -24,7 +24,9 @@ from proda_app.exports.methods_text import methods_text
 from proda_app.exports.report import report
 from proda_app.exports.script import script
 from proda_app.exports.workbook import workbook
-from proda_app.plots.drawing import printing, style
+from proda_app.plots.drawing import style
+from proda_app.plots.drawing.outputs import printing
+from proda_app.plots.drawing.outputs.screen import chart_of
 from proda_app.plots.feature import feature_figure
 from proda_app.plots.volcano import scatters
 from proda_app.steps.hits.live_plots import LiveScatter
@@ -102,7 +104,7 @@ def test_neither_names_nor_the_legend_cover_each_other(project):
     with mpl.rc_context(printing._settings()):
         (axes,) = printing._draw(scatters(hits)["Volcano"].plot(hits, {})).axes
         axes.figure.draw_without_rendering()
-        boxes = [text.get_bbox_patch().get_window_extent() for text in axes.texts if text.get_visible()]
+        boxes = [text.get_window_extent() for text in axes.texts if text.get_visible()]
         assert not axes.get_legend().get_window_extent().overlaps(axes.bbox)
     assert len(boxes) == 10
     assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
@@ -124,7 +126,7 @@ def test_a_live_plot_is_shown_and_printed_as_it_stands(project):
         return svg_words(printing.figure_files(live.as_it_stands(), ["svg"])["svg"])
 
     live = LiveScatter(scatter, hits, {}, [])
-    shown = hv.render(live.plot)
+    shown = chart_of(live.plot)
     before = points(shown)
     assert hits.table["name"][row] not in printed()
     live.show_hits(strict)
@@ -134,8 +136,8 @@ def test_a_live_plot_is_shown_and_printed_as_it_stands(project):
     assert (
         before
         != points(shown)
-        == points(hv.render(live.plot))
-        == points(hv.render(scatter.plot(strict, {}, [row])))
+        == points(chart_of(live.plot))
+        == points(chart_of(scatter.plot(strict, {}, [row])))
     )
 
 
@@ -250,7 +252,7 @@ def test_a_run_writes_everything_and_its_project_repeats_to_the_byte(small_file,
     sets.write_text("some\t\t" + "\t".join(f"SIM{number}" for number in range(1, 60)))
     outcome = proda_run(data, "--out", first, "--gene-sets", sets, "--contrast", "conditiondrugA")
     assert outcome.exit_code == 0
-    expected = "analysis.proda analysis.py figures report.html results.tsv results.xlsx settings.json"
+    expected = "analysis.proda analysis.py figures gene_set_ranking.tsv report.html results.tsv results.xlsx settings.json"
     assert " ".join(sorted(path.name for path in first.iterdir())) == expected
     assert "Gene sets among the hits" in (first / "report.html").read_text(encoding="utf-8")
     data.unlink()

@@ -1,7 +1,3 @@
-import io
-
-import holoviews as hv
-import matplotlib as mpl
 import pytest
 
 from proda_app.plots import calibration
@@ -9,9 +5,7 @@ from proda_app.plots.background import background_figures
 from proda_app.plots.drawing import samples
 from proda_core import analysis
 from proda_core.calibration import calibration_curve, estimate_all
-
-mpl.use("agg")
-hv.renderer("matplotlib")
+from tests.app.rendering import assert_renders
 
 
 @pytest.fixture(scope="module")
@@ -41,10 +35,4 @@ PLOTS = {
 @pytest.mark.slow
 @pytest.mark.parametrize("name", PLOTS)
 def test_every_plot_renders_for_the_screen_and_for_print(results, name):
-    plot = PLOTS[name](results)
-    on_screen = hv.render(plot, backend="bokeh")
-    figure, svg = hv.render(plot, backend="matplotlib"), io.BytesIO()
-    figure.savefig(svg, format="svg")
-    assert on_screen.renderers
-    assert figure.axes[0].get_ylabel() == on_screen.yaxis[0].axis_label != ""
-    assert b"<path" in svg.getvalue()
+    assert_renders(PLOTS[name](results))

@@ -3,10 +3,8 @@
 from dataclasses import replace
 
 import holoviews as hv
-import matplotlib as mpl
 import numpy as np
 import pytest
-from matplotlib import pyplot
 
 import proda_core as pc
 from proda_app.plots import trial
@@ -22,10 +20,8 @@ from proda_core.analysis import ComparisonChoices, DesignChoices, ModelChoices, 
 from proda_core.analysis.followup.agreement import compare_methods
 from proda_core.analysis.followup.enrichment import enrich
 from proda_core.analysis.followup.mock import run_mock_trial
+from tests.app.rendering import assert_renders
 from tests.shared_data import DATA
-
-mpl.use("agg")
-hv.renderer("matplotlib")
 
 
 @pytest.fixture(scope="module")
@@ -35,14 +31,6 @@ def results(small_file):
 
 def under(results, **thresholds):
     return results.with_settings(replace(results.settings, thresholds=analysis.Thresholds(**thresholds)))
-
-
-def assert_renders(plot):
-    assert hv.render(plot, backend="bokeh").renderers
-    printed = hv.render(plot, backend="matplotlib")
-    printed.canvas.draw()
-    assert printed.axes[0].has_data()
-    pyplot.close(printed)
 
 
 @pytest.mark.slow
@@ -107,7 +95,7 @@ def test_the_comparison_of_methods_renders(results):
 def test_colours_lines_and_table_follow_one_rule(results, thresholds):
     hits = under(results, **thresholds).hits()
     volcano = scatters(hits)["Volcano"]
-    layers = list(volcano.layers(hits, {}).values())[2:]  # after the grey ones
+    layers = [layer.element for layer in volcano.layers(hits, {}).values()][2:]  # after the grey ones
     coloured = np.vstack([layer.array(["x", "y"]) for layer in layers[:4]])
     grey = volcano.points[~hits.table["significant"][volcano.points.index]]
     border = next(layer for layer in layers if isinstance(layer, hv.Segments)).array()[-1, 1]
@@ -127,7 +115,7 @@ def test_the_heat_map_leaves_gaps_as_gaps(results):
     figure, names = hit_map(results, results.hits())
     gaps = results.fitted.features.intensities.loc[names].isna().sum(axis=1)
     assert gaps.sum() > 0
-    assert np.isnan(next(iter(figure.plot)).data).sum(axis=1).tolist() == gaps.tolist()
+    assert np.isnan(figure.plot.layers[0].element.data).sum(axis=1).tolist() == gaps.tolist()
 
 
 def test_the_table_explains_itself_and_searches_plain_text(results):

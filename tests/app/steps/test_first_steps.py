@@ -1,9 +1,5 @@
 """Import, Normalise and Design, without a browser. A page is attached, so a fault in drawing is an error."""
 
-import io
-
-import holoviews as hv
-import matplotlib as mpl
 import numpy as np
 import pandas as pd
 import pytest
@@ -16,11 +12,10 @@ from proda_app.workbench.state import DESIGN, FIT, NORMALISE, Workbench
 from proda_core import InputError
 from proda_core.analysis import Settings
 from tests.app.cli.test_cli import proda_run
+from tests.app.rendering import assert_renders
 from tests.app.workbench.test_state import in_loop
 from tests.experiments import intensities, names_of, results_of
 
-mpl.use("agg")
-hv.renderer("matplotlib")
 NAMES = names_of("ctrl", "drug")
 
 
@@ -153,8 +148,7 @@ def test_every_figure_has_its_words_and_renders_for_screen_and_print(case):
     results = AWKWARD[case]()
     for title, look_for, verdict, plot in [*quality_figures(results), *design_figures(results)]:
         assert title and look_for and verdict and "nan" not in verdict.split()
-        assert hv.render(plot, backend="bokeh").renderers
-        hv.render(plot, backend="matplotlib").savefig(io.BytesIO(), format="svg")
+        assert_renders(plot, restyled=False)
 
 
 def test_the_command_line_reaches_the_same_choices(tmp_path):

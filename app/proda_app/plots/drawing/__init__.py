@@ -1,5 +1,5 @@
 """Ways to draw that several figures share. They know nothing of an analysis.
 
-`style` holds the colours and the `Figure`. `heatmap`, `samples` and `overlap` are kinds of plot.
-`printing` turns any plot into a file, with `point_names` to keep its labels apart.
+A plot is a `Drawing` of `layers`, made with the vocabulary in `style`. `heatmap`, `samples`, `overlap` and
+`shelf` are kinds of plot. `outputs` shows a drawing on screen or writes it to a file.
 """

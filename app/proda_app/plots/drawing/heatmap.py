@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.cluster.hierarchy import dendrogram
 
 from proda_app.plots.drawing import style
+from proda_app.plots.drawing.layers import Drawing
 
 DIVERGING = ("#2166ac", "#67a9cf", "#d1e5f0", "#fbfbfb", "#fddbc7", "#ef8a62", "#b2182b")
 SEQUENTIAL = ("#f7fbff", "#c6dbef", "#6baed6", "#2171b5", "#08306b")
@@ -28,7 +29,7 @@ def heat_map(
     marked: np.ndarray | None = None,
     xlabel: str = "",
     ylabel: str = "",
-) -> hv.Overlay:
+) -> Drawing:
     """`values` as they are laid out, the first row on top, with NaN in grey.
 
     `column_colors` adds a strip above the columns, and `column_tree`, a linkage whose leaves are in the

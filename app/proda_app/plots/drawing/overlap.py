@@ -8,11 +8,12 @@ import pandas as pd
 
 from proda_app.plots.drawing import style
 from proda_app.plots.drawing.heatmap import ticks
+from proda_app.plots.drawing.layers import Drawing
 
 _MOST_BARS = 14
 
 
-def upset_plot(membership: pd.DataFrame) -> hv.Overlay:
+def upset_plot(membership: pd.DataFrame) -> Drawing:
     """A bar for each of the commonest combinations of lists. `membership` is bool, features × lists."""
     names = [f"{name} ({count:,})" for name, count in membership.sum().items()]
     patterns, counts = np.unique(membership[membership.any(axis=1)].to_numpy(), axis=0, return_counts=True)

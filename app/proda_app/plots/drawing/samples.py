@@ -9,6 +9,7 @@ import pandas as pd
 
 from proda_app.plots.drawing import style
 from proda_app.plots.drawing.heatmap import ticks
+from proda_app.plots.drawing.layers import Drawing
 
 _QUANTILES = [0.05, 0.25, 0.5, 0.75, 0.95]
 
@@ -40,7 +41,7 @@ def _colors(groups: pd.Series) -> list[str]:
     return list(groups.map(style.group_colors(groups)))
 
 
-def shift_bars(shifts: pd.Series, groups: pd.Series) -> hv.Overlay:
+def shift_bars(shifts: pd.Series, groups: pd.Series) -> Drawing:
     """A bar up or down from zero for each sample."""
     heights, names = shifts.to_numpy(), list(shifts.index)
     bars = _bars(np.minimum(heights, 0), np.maximum(heights, 0), names, _colors(groups), heights)
@@ -54,7 +55,7 @@ def shift_bars(shifts: pd.Series, groups: pd.Series) -> hv.Overlay:
 
 def class_boxes(
     classes: Mapping[str, np.ndarray], xlabel: str, ylabel: str, colors: Mapping[str, str] | None = None
-) -> hv.Overlay:
+) -> Drawing:
     """A box for each class of values."""
     if not classes:
         return style.figure([hv.Curve([])], xlabel, ylabel, xlim=(0, 1), ylim=(0, 1))
@@ -65,13 +66,13 @@ def class_boxes(
     return style.figure(layers, xlabel, ylabel, ylim=limits, **_named_axis(list(classes)))
 
 
-def named_bars(values: pd.Series, colors: Sequence[str], xlabel: str, ylabel: str) -> hv.Overlay:
+def named_bars(values: pd.Series, colors: Sequence[str], xlabel: str, ylabel: str) -> Drawing:
     heights, names = values.to_numpy(), list(values.index)
     bars = _bars(0 * heights, heights, names, colors, heights)
     bars = style.hover(bars, ("Name", "@sample"), (ylabel, "@value{0,0.[0]}"))
     return style.figure([bars], xlabel, ylabel, ylim=(0, 1.05 * max(heights.max(), 1)), **_named_axis(names))
 
 
-def detection_bars(intensities: pd.DataFrame, groups: pd.Series, noun: str = "protein") -> hv.Overlay:
+def detection_bars(intensities: pd.DataFrame, groups: pd.Series, noun: str = "protein") -> Drawing:
     """How many features each sample has a value for."""
     return named_bars(intensities.count(), _colors(groups), "", f"{noun}s seen")

@@ -1,25 +1,21 @@
 """Colours, and one style vocabulary for both plotting backends."""
 
-import threading
 from collections.abc import Iterable
 from itertools import cycle
 from typing import Any, NamedTuple
 
 import holoviews as hv
-import holoviews.plotting.bokeh  # each registers its backend
-import holoviews.plotting.mpl
+import pandas as pd
 
+from proda_app.plots.drawing.layers import Drawing, Layer, Options
 from proda_core.design.amounts import in_order_of_amount
-
-hv.Store.set_current_backend("bokeh")
-# HoloViews numbers each set of options one above the highest so far: two threads could take the same number.
-_OPTIONS_LOCK = threading.RLock()
 
 # Okabe and Ito's colours without the yellow, then Tol's: both sets are safe for colour-blind readers.
 PALETTE: tuple[str, ...] = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 PALETTE += ("#332288", "#882255", "#999933", "#44aa99", "#661100", "#aa4499")
 BLUE, RED, GREEN = PALETTE[:3]
-INK, GREY, PALE = "#1f2933", "#9aa5b1", "#e4e8ec"
+POINT_NAME = "point-name"  # marks the texts that are moved apart in print
+INK, GREY, PALE, GRID = "#1f2933", "#9aa5b1", "#e4e8ec", "#eef1f4"
 
 
 def group_colors(groups: Iterable[str]) -> dict[str, str]:
@@ -41,15 +37,15 @@ class Figure(NamedTuple):
     title: str
     look_for: str
     verdict: str
-    plot: Any
+    plot: Drawing
 
 
-def styled(element: Any, **by_backend: dict[str, Any]) -> Any:
-    """Apply the options of each backend: Bokeh for the screen, matplotlib for files."""
-    with _OPTIONS_LOCK:
-        for backend, options in by_backend.items():
-            element = element.opts(backend=backend, **options)
-    return element
+def styled(plot: Any, *, bokeh: Options | None = None, matplotlib: Options | None = None) -> Any:
+    """Add options for the screen and for files to a `Drawing`, a `Layer`, or an element that becomes one."""
+    plot = plot if isinstance(plot, Drawing | Layer) else Layer(plot)
+    plot.bokeh |= bokeh or {}
+    plot.matplotlib |= matplotlib or {}
+    return plot
 
 
 def line(element: Any, color: str, *, width: float = 2, dashed: bool = False, alpha: float = 1) -> Any:
@@ -119,6 +115,14 @@ def names(element: Any) -> Any:
     )
 
 
+def name_points(points: pd.DataFrame, plot: Any, _: Any) -> None:
+    """A hook for printed Labels, which puts the names of `points` (x, y, label) in the place of their own."""
+    for text in plot.handles["artist"]:
+        text.set_visible(False)
+    for x, y, label in points.itertuples(index=False):
+        plot.handles["axis"].text(x, y, shortened(label, 24), size=6.5, color=INK, gid=POINT_NAME)
+
+
 def hover(element: Any, *tooltips: tuple[str, str]) -> Any:
     """Add tooltips of (caption, Bokeh field). Bokeh shows both as plain text."""
     return styled(element, bokeh={"tools": ["hover"], "hover_tooltips": list(tooltips)})
@@ -132,46 +136,8 @@ def figure(
     legend: str | None = None,
     columns: int = 1,
     **axes: Any,
-) -> hv.Overlay:
+) -> Drawing:
     """Overlay the layers. `legend` is a position; `axes` are options that both backends know, like xlim."""
     shared = {"xlabel": xlabel, "ylabel": ylabel, "show_legend": bool(legend), "show_title": False, **axes}
-    bokeh = {
-        "responsive": True,
-        "fontsize": {"ticks": "11px"},
-        "shared_axes": False,
-        "show_grid": True,
-        "gridstyle": {"grid_line_color": "#eef1f4"},
-        "toolbar": "right",
-        "autohide_toolbar": True,
-        "active_tools": ["pan"],  # not the wheel, which should scroll the page
-        "legend_position": legend or "top_left",
-        "legend_cols": columns,
-        "hooks": [_polish],
-    }
-    return styled(hv.Overlay(list(layers)), bokeh=shared | bokeh, matplotlib=shared)
-
-
-def _polish(plot: Any, _: Any) -> None:
-    chart = plot.state
-    # Without a graphics card, as on a remote desktop, WebGL is far slower than a canvas at our sizes.
-    chart.update(outline_line_color=None, output_backend="canvas")
-    chart.toolbar.logo = None
-    for axis in chart.axis:
-        axis.update(
-            axis_label_text_font_style="normal",
-            axis_label_text_font_size="12px",
-            axis_line_color=GREY,
-            major_tick_line_color=GREY,
-            minor_tick_line_color=None,
-        )
-    for legend in chart.legend:
-        legend.update(
-            label_text_font_size="12px",
-            border_line_color=None,
-            background_fill_alpha=0.75,
-            glyph_height=14,
-            label_height=14,
-            spacing=2,
-            padding=4,
-            margin=4,
-        )
+    bokeh = {"show_grid": True, "legend_position": legend or "top_left", "legend_cols": columns}
+    return Drawing([styled(layer) for layer in layers], shared | bokeh, shared)

@@ -1,8 +1,4 @@
-"""Plots that answer a click, and that change without being drawn anew.
-
-HoloViews keeps a hook for as long as its plot lives. So no hook here may hold the plot or its step:
-neither would ever be freed, nor the visitor's data.
-"""
+"""Plots that answer a click, and that change without being drawn anew."""
 
 import weakref
 from collections import defaultdict
@@ -10,18 +6,18 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-import holoviews as hv
 import pandas as pd
 import panel as pn
 from bokeh.events import Tap
 from bokeh.models import ColumnDataSource
 
+from proda_app.plots.drawing.layers import Drawing
 from proda_app.plots.drawing.style import styled
 from proda_app.plots.volcano import Scatter
 from proda_core.analysis import Hits
 
 
-def on_click(plot: hv.Overlay, row_at: Callable[[float, float], Any], method: Callable[[int], None]) -> None:
+def on_click(plot: Drawing, row_at: Callable[[float, float], Any], method: Callable[[int], None]) -> None:
     """Call `method` with the row at any point of `plot` that is clicked."""
     weak = weakref.WeakMethod(method)
 
@@ -61,7 +57,7 @@ class _Feed:
 
 
 class LiveScatter:
-    """A threshold or a mark sends only the points that it changes. A DynamicMap is far slower."""
+    """A threshold or a mark sends only the points that it changes."""
 
     def __init__(
         self, scatter: Scatter, hits: Hits, colors: Mapping[str, str], marked: Sequence[int]
@@ -80,5 +76,5 @@ class LiveScatter:
         self._marked = rows
         self._feed.send(self._scatter.mark_data(rows))
 
-    def as_it_stands(self) -> hv.Overlay:
+    def as_it_stands(self) -> Drawing:
         return self._scatter.plot(self._hits, self._colors, self._marked)

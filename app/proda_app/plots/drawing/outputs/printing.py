@@ -9,19 +9,20 @@ from functools import cache
 from io import BytesIO
 from typing import Any
 
-import holoviews as hv
 import matplotlib as mpl
-import numpy as np
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from proda_app.plots.drawing import style
-from proda_app.plots.drawing.point_names import spread_names
+from proda_app.plots.drawing.layers import FORMATS, Drawing
+from proda_app.plots.drawing.outputs.freezing import freeze
+from proda_app.plots.drawing.outputs.paper import paint
+from proda_app.plots.drawing.outputs.point_names import dots_of, spread_names
 
-FORMATS = ("svg", "pdf", "png")
 _WIDTH, _HEIGHT, _PER_NAME = 2.9, 2.4, 0.125  # inches: with its labels, a plot fills a column of a journal
 _DPI = 300
 _MOST_VECTOR_POINTS = 20_000  # a drawing program stalls on more
@@ -30,7 +31,7 @@ _ASIAN_FONTS = ("Noto Sans CJK JP", "Arial Unicode MS", "Microsoft YaHei", "WenQ
 _SAVING: dict[str, dict[str, Any]] = {
     "svg": {"metadata": {"Date": None}},
     "pdf": {"metadata": {"CreationDate": None}},
-    "png": {},
+    "png": {"pil_kwargs": {"compress_level": 2}},  # a little larger, in a third of the time
 }
 _LOCK = threading.Lock()  # matplotlib's settings and fonts belong to the whole process
 
@@ -54,6 +55,8 @@ def _settings() -> dict[Any, Any]:
         "ytick.labelsize": 7,
         "text.parse_math": False,
         "text.usetex": False,
+        "axes.formatter.useoffset": False,
+        "axes.formatter.limits": (-9, 9),
         "svg.fonttype": "none",  # text stays text
         "pdf.fonttype": 42,
         "svg.hashsalt": "proda",  # the same figure gives the same bytes
@@ -61,10 +64,13 @@ def _settings() -> dict[Any, Any]:
 
 
 def figure_files(plot: Any, formats: Iterable[str] = FORMATS) -> dict[str, bytes]:
-    """The content of a file in each of `formats`. It takes a moment, so keep it off the event loop."""
+    """The content of a file in each of `formats`. It takes a moment, so keep it off the event loop.
+
+    `plot` is a `Drawing`, or a HoloViews overlay that a user may have restyled.
+    """
     with _LOCK, mpl.rc_context(_settings()):
         figure, files = _draw(plot), {}
-        box = figure.get_tightbbox().padded(0.04)
+        box = (freeze(figure) if isinstance(plot, Drawing) else figure.get_tightbbox()).padded(0.04)
         for kind in formats:
             stream = BytesIO()
             figure.savefig(stream, format=kind, dpi=_DPI, bbox_inches=box, **_SAVING[kind])
@@ -79,9 +85,7 @@ def _draw(plot: Any) -> Figure:
     figure = Figure()
     FigureCanvasAgg(figure)
     axes = figure.add_axes((0, 0, 1, 1))
-    hv.Store.renderers["matplotlib"].get_plot(plot, fig=figure, axis=axes)
-    axes.set_aspect("auto")
-    axes.set_position((0, 0, 1, 1))
+    keys = paint(plot, axes) if isinstance(plot, Drawing) else _paint_restyled(plot, axes)
     figure.set_size_inches(*_size(axes))
     if plot.label:  # what a plot of one protein shows. Other plots are explained by their axes.
         axes.set_title(plot.label, size=8, weight="bold")
@@ -89,12 +93,25 @@ def _draw(plot: Any) -> Figure:
     for label in axes.get_xticklabels():
         if 0 < label.get_rotation() < 90:
             label.set(horizontalalignment="right", rotation_mode="anchor")
-    for points in axes.collections:
-        points.set_rasterized(len(np.asarray(points.get_offsets())) > _MOST_VECTOR_POINTS)
+    for points, places in dots_of(axes):
+        points.set_rasterized(len(places) > _MOST_VECTOR_POINTS)
     _colour_bar(figure, axes)
-    _legend_outside(axes)
+    _legend_outside(axes, keys)
     spread_names(axes)
     return figure
+
+
+def _paint_restyled(plot: Any, axes: Axes) -> dict[str, Any]:
+    """Like `paint`, through HoloViews, which knows every option that a user may have set."""
+    from proda_app.plots.drawing.outputs.restyling import hv
+
+    hv.Store.renderers["matplotlib"].get_plot(plot, fig=axes.figure, axis=axes)
+    axes.set_aspect("auto")
+    axes.set_position((0, 0, 1, 1))
+    if (legend := axes.get_legend()) is None:
+        return {}
+    keys = zip(legend.get_texts(), legend.legend_handles, strict=True)
+    return {text.get_text(): handle for text, handle in keys if handle}
 
 
 def _size(axes: Axes) -> tuple[float, float]:
@@ -120,11 +137,10 @@ def _colour_bar(figure: Figure, axes: Axes) -> None:
         axes.tick_params(length=0)
 
 
-def _legend_outside(axes: Axes) -> None:
+def _legend_outside(axes: Axes, keys: dict[str, Any]) -> None:
     """Wherever it stood inside, it would hide somebody's data."""
-    if (old := axes.get_legend()) is None:
+    if not (labels := list(keys)):
         return
-    handles, labels = old.legend_handles, [text.get_text() for text in old.get_texts()]
     look: dict[str, Any] = {"frameon": False, "borderaxespad": 0.2, "handlelength": 1.4, "handletextpad": 0.4}
     if len(labels) > 4:
         look |= {"loc": "upper left", "bbox_to_anchor": (1.02, 1), "ncols": 1 + len(labels) // 18}
@@ -132,8 +148,8 @@ def _legend_outside(axes: Axes) -> None:
         longest = max(map(len, labels), default=0)
         columns = 4 if longest <= 10 else 2 if longest <= 28 else 1
         look |= {"loc": "lower left", "bbox_to_anchor": (0, 1.01), "ncols": columns, "columnspacing": 1}
-    for key in axes.legend(
-        [handle for handle in handles if handle], labels, labelcolor=style.INK, **look
-    ).legend_handles:
+    for key in axes.legend(list(keys.values()), labels, labelcolor=style.INK, **look).legend_handles:
         if isinstance(key, PathCollection):  # the smallest dots could not be told apart
             key.set(sizes=[16], alpha=1)
+        elif isinstance(key, Line2D) and key.get_linestyle() == "None":
+            key.set(markersize=4, alpha=1)

@@ -1,0 +1,80 @@
+"""Fixing a finished figure's layout, so that each further file format only has to draw it.
+
+matplotlib lays out the ticks, the labels and the legend anew for each file, which takes most of its time.
+"""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.text import Text
+from matplotlib.transforms import Bbox
+
+
+def freeze(figure: Figure) -> Bbox:
+    """Put plain texts and marks in the place of each axis, and return the figure's outline in inches."""
+    (axes,) = figure.axes
+    boxes = [axes.bbox]
+    for one in axes, *axes.child_axes:
+        boxes += [one.bbox, *_freeze_axis(one, one.xaxis), *_freeze_axis(one, one.yaxis)]
+    if axes.get_title():
+        axes.set_title(axes.get_title(), size=8, weight="bold", y=1.0 + _legend_height(axes))
+    texts = [axes.title, *axes.texts, *filter(None, [axes.get_legend()])]
+    boxes += [text.get_window_extent() for text in texts if text.get_visible()]
+    outline = Bbox.union([box for box in boxes if np.isfinite(box.extents).all()])
+    return outline.transformed(figure.dpi_scale_trans.inverted()).frozen()
+
+
+def _legend_height(axes: Axes) -> float:
+    """How far the legend reaches above the axes, as a share of their height."""
+    legend = axes.get_legend()
+    return 0.0 if legend is None else max(legend.get_window_extent().y1 - axes.bbox.y1, 0) / axes.bbox.height
+
+
+def _freeze_axis(axes: Any, axis: Axis) -> list[Bbox]:
+    """Returns the places of its texts, in pixels."""
+    (low, high), is_x = sorted(axis.get_view_interval()), axis is axes.xaxis
+    margin, values = 1e-9 * (high - low), axis.get_majorticklocs()
+    ticks = axis.get_major_ticks(len(values))
+    named = zip(values, axis.get_major_formatter().format_ticks(list(values)), ticks, strict=True)
+    shown = [(at, words, tick) for at, words, tick in named if low - margin <= at <= high + margin]
+    far_side = axis.get_label_position() in ("top", "right")
+    texts: list[Text] = []
+    for at, words, tick in shown:
+        label = tick.label2 if far_side else tick.label1
+        label.set(text=words, **{"x" if is_x else "y": at})
+        texts += [label] * bool(words and label.get_visible())
+    if shown and (mark := shown[0][2].tick2line if far_side else shown[0][2].tick1line).get_markersize():
+        along, across = [at for at, _, _ in shown], [float(far_side)] * len(shown)
+        marks = Line2D(*((along, across) if is_x else (across, along)))
+        marks.update_from(mark)
+        marks.set(clip_on=False, zorder=2.5)
+        axes.add_artist(marks)
+    boxes = [text.get_window_extent() for text in texts]
+    if axis.get_label_text():
+        texts.append(_axis_label(axes, axis, Bbox.union([axes.bbox, *boxes]), far_side))
+        boxes.append(texts[-1].get_window_extent())
+    for text in texts:
+        axes.figure.add_artist(text)
+    axis.set_visible(False)
+    return boxes
+
+
+def _axis_label(axes: Axes, axis: Axis, inner: Bbox, far_side: bool) -> Text:
+    """Just outside `inner`, the axes with their tick labels."""
+    pad, look = (
+        4 * axes.figure.dpi / 72,
+        dict[str, Any](size=axis.label.get_fontsize(), color=axis.label.get_color()),
+    )
+    if axis is axes.xaxis:
+        at, look["va"] = (axes.bbox.intervalx.mean(), inner.y0 - pad), "top"
+    else:
+        at = inner.x1 + pad if far_side else inner.x0 - pad, axes.bbox.intervaly.mean()
+        look |= {"va": "top" if far_side else "bottom", "rotation": 90, "rotation_mode": "anchor"}
+    x, y = axes.transAxes.inverted().transform(at)
+    label = Text(x, y, axis.get_label_text(), ha="center", transform=axes.transAxes, **look)
+    label.set_figure(axes.figure)
+    return label
