@@ -252,8 +252,8 @@ def test_a_run_writes_everything_and_its_project_repeats_to_the_byte(small_file,
     sets.write_text("some\t\t" + "\t".join(f"SIM{number}" for number in range(1, 60)))
     outcome = proda_run(data, "--out", first, "--gene-sets", sets, "--contrast", "conditiondrugA")
     assert outcome.exit_code == 0
-    expected = "analysis.proda analysis.py figures gene_set_ranking.tsv report.html results.tsv results.xlsx settings.json"
-    assert " ".join(sorted(path.name for path in first.iterdir())) == expected
+    expected = "analysis.proda analysis.py figures gene_set_ranking.tsv report.html results.tsv results.xlsx"
+    assert " ".join(sorted(path.name for path in first.iterdir())) == f"{expected} settings.json"
     assert "Gene sets among the hits" in (first / "report.html").read_text(encoding="utf-8")
     data.unlink()
     for extra in [], ["--as-saved"]:
