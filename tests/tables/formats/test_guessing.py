@@ -115,3 +115,15 @@ def test_condition_and_replicate_name_a_run_together(tmp_path):
 def test_a_long_table_without_such_a_column_is_refused(tmp_path):
     with pytest.raises(InputError, match="seems to be a long table"):
         read_table(saved(tmp_path, long(IDS, "run", "Intensity").drop(columns="run")))
+
+
+def test_two_unknown_quantities_are_known_by_their_shared_gaps(tmp_path):
+    rng = np.random.default_rng(0)
+    first = 2 ** (rng.normal(23, 2, (400, 1)) + rng.normal(0, 0.3, (400, len(SAMPLES))))
+    first[rng.random(first.shape) < 0.15] = np.nan
+    second = first * 2 ** (rng.normal(0, 1, (400, 1)) + rng.normal(0, 0.2, first.shape))
+    columns = (
+        {"Accession": [f"P{i}" for i in range(400)]} | family("{}_alpha", first) | family("{}_beta", second)
+    )
+    with pytest.raises(UnclearColumnsError, match="_beta"):
+        read_table(saved(tmp_path, columns))

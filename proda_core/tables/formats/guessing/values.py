@@ -175,7 +175,7 @@ class ColumnValues:
         return any(np.mean(np.abs(own - summary) < tolerance) > 0.8 for summary in summaries)
 
     def second_family(self, columns: list[int]) -> list[int]:
-        """The half of `columns` that repeats the other half's measurements: rescaled, or with gaps filled.
+        """The half of `columns` that repeats the other half's runs: rescaled, with gaps filled, or quantified anew.
 
         The halves are tried one after the other, and in turns. Unchanged copies are warned of elsewhere.
         """
@@ -183,9 +183,18 @@ class ColumnValues:
         if half < 2 or len(columns) % 2:
             return []
         for first, second in (columns[:half], columns[half:]), (columns[::2], columns[1::2]):
-            if self.agree(first, second, 0.03):
+            if self.agree(first, second, 0.03) or self._share_their_gaps(first, second):
                 return second
         return []
+
+    def _share_their_gaps(self, first: list[int], second: list[int]) -> bool:
+        """Whether each pair of columns has all but the same gaps, as only two quantities of one run do."""
+        one, other = self.values[:, first], self.values[:, second]
+        if np.array_equal(one, other, equal_nan=True):
+            return False
+        within = (np.isnan(one) != np.isnan(other)).sum()
+        across = (np.isnan(one) != np.isnan(np.roll(other, 1, axis=1))).sum()
+        return bool(across >= 10 * len(first) and within < 0.05 * across)
 
     def agree(self, first: list[int], second: list[int], share: float) -> bool:
         """Whether paired columns differ, though by less than this share of what sets the `first` apart."""
