@@ -175,7 +175,7 @@ class ColumnValues:
         return any(np.mean(np.abs(own - summary) < tolerance) > 0.8 for summary in summaries)
 
     def second_family(self, columns: list[int]) -> list[int]:
-        """The half of `columns` that repeats the other half's runs: rescaled, with gaps filled, or quantified anew.
+        """The half of `columns` that repeats the others' runs: rescaled, filled or quantified anew.
 
         The halves are tried one after the other, and in turns. Unchanged copies are warned of elsewhere.
         """
