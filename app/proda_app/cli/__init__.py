@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from proda_app.cli import run, serve
-from proda_app.cli.terminal import plain_errors
+from proda_app.cli.terminal import plain_errors, print_any_character
 
 # The statistics and Panel take seconds to import, so the commands import them: --help stays instant.
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
@@ -28,4 +28,5 @@ def wizard(
 
 
 def main() -> None:
+    print_any_character()
     app(prog_name="proda")

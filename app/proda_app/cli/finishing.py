@@ -18,7 +18,7 @@ from proda_core.analysis import (
 )
 from proda_core.analysis.followup.enrichment import GeneSets
 from proda_core.analysis.provenance import versions_behind
-from proda_core.atomic import write_whole
+from proda_core.atomic import FileInUseError, write_whole
 from proda_core.errors import listing
 
 
@@ -66,17 +66,24 @@ def write(project: Project, out: Path, *, figures: bool, spare: Path | None = No
     """`spare` is the project being repeated, which is never written over."""
     _check_gene_sets(project)
     written: dict[str, None] = {}
+    in_use: list[str] = []
     earlier = {*out.glob(REPORT), *out.glob(f"{FIGURES}/*/*")}
     with progress_bar() as report:
         for name, content in all_files(project, report, figures=figures, all_cores=True):
             path = out / name
             if not (name == PROJECT and spare and path.exists() and path.samefile(spare)):
-                earlier.discard(write_whole(path, content))
-                written[name.partition("/")[0]] = None
+                earlier.discard(path)
+                try:
+                    write_whole(path, content)
+                    written[name.partition("/")[0]] = None
+                except FileInUseError as error:  # the other files are still written
+                    in_use.append(str(error))
     console().print(f"Wrote {listing(written, quote=False)} into {out}")
     if earlier:
         names = listing(sorted((path.relative_to(out) for path in earlier), reverse=True), most=3)
         output.warn([f"Left from an earlier run, and perhaps out of date: {names}."])
+    if in_use:
+        raise FileInUseError(" ".join(in_use))
 
 
 def _check_gene_sets(project: Project) -> None:

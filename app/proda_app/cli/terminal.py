@@ -1,8 +1,10 @@
 """Text, errors and progress on the terminal. Quick to import, so that --help stays instant."""
 
+import io
 import os
 import shlex
 import subprocess
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -13,6 +15,13 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 
 if TYPE_CHECKING:
     from proda_core import progress
+
+
+def print_any_character() -> None:
+    """Redirected on Windows, output has a code page of 256 characters. Others are then written as escapes."""
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
 
 
 def console(*, stderr: bool = False) -> Console:

@@ -23,6 +23,9 @@ from pathlib import Path
 
 from proda_core import analysis
 
+if hasattr(sys.stdout, "reconfigure"):  # so that no letter in a name can stop a print
+    sys.stdout.reconfigure(errors="backslashreplace")
+
 HERE = Path(__file__).parent
 DATA = Path(sys.argv[1]) if len(sys.argv) > 1 else HERE / {data!r}
 FOLDER = Path(sys.argv[2]) if len(sys.argv) > 2 else HERE / "repeated"

@@ -82,7 +82,8 @@ class Source(ABC):
                 f"{name} has {len(header):,} columns, and the limit is {limits.MAX_COLUMNS:,}. "
                 "Save it with one column for each sample."
             )
-        self.name, self.top, self.notes = name, top, notes
+        self.name = name.encode(errors="replace").decode()  # on Linux, a name may hold bytes that are no text
+        self.top, self.notes = top, notes
         self.written = [" ".join(cell.split()) for cell in header]
         self.unnamed = {i for i, cell in enumerate(self.written) if _UNNAMED.fullmatch(cell)}
         self.header = numbered_repeats(
