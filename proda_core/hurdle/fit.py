@@ -253,7 +253,7 @@ def fit_hurdle(
 
     References
     ----------
-    Goeminne, Sticker, Martens, Gevaert and Clement, bioRxiv 782466.
+    Goeminne, Sticker, Martens, Gevaert and Clement (2020), doi:10.1021/acs.analchem.9b04375.
     """
     if component not in ("both", "intensity", "count"):
         raise InputError(f"The component {component!r} is not 'both', 'intensity' or 'count'.")

@@ -76,7 +76,7 @@ def _describe(options: dict[str, Any]) -> str:
         "count": "the number of detected peptides was modelled by quasi-binomial regression",
     }
     chosen = parts.values() if options["component"] == "both" else [parts[options["component"]]]
-    words = f"For each protein, {', and '.join(chosen)} (Goeminne et al. 2019); nothing was imputed."
+    words = f"For each protein, {', and '.join(chosen)} (Goeminne et al. 2020); nothing was imputed."
     if options["component"] == "both":
         words += (
             " Both tests were combined, and significant proteins were assigned to either by stage-wise "
@@ -104,8 +104,9 @@ HURDLE = Method(
     _describe,
     _name_test,
     references=(
-        "Goeminne LJE, Sticker A, Martens L, Gevaert K, Clement L (2019). MSqRob takes the missing hurdle: "
-        "uniting intensity- and count-based proteomics. bioRxiv, doi:10.1101/782466.",
+        "Goeminne LJE, Sticker A, Martens L, Gevaert K, Clement L (2020). MSqRob takes the missing hurdle: "
+        "uniting intensity- and count-based proteomics. Analytical Chemistry, "
+        "doi:10.1021/acs.analchem.9b04375.",
     ),
     fit_options=(
         Option("component", "What is tested", "both", choices=_COMPONENTS),
