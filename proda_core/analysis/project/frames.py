@@ -2,6 +2,7 @@
 
 import math
 from io import BytesIO
+from tokenize import TokenError
 from typing import Any, Literal
 
 import msgspec
@@ -85,7 +86,10 @@ def _matrix(content: bytes, shape: tuple[int, int]) -> np.ndarray:
     """Unlike `np.load`, this never sets aside more memory than the file has bytes."""
     stream = BytesIO(content)
     np.lib.format.read_magic(stream)
-    found, by_column, dtype = np.lib.format.read_array_header_1_0(stream)
+    try:
+        found, by_column, dtype = np.lib.format.read_array_header_1_0(stream)
+    except (SyntaxError, TokenError) as error:
+        raise ValueError("its numbers have no proper header") from error
     if found != shape or dtype != np.dtype("<f8") or len(content) - stream.tell() != 8 * math.prod(shape):
         raise ValueError("its numbers do not fit its rows and columns")
     cells = np.frombuffer(content, dtype, offset=stream.tell())
