@@ -16,6 +16,7 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 NAME = "proda-workbench"
 VERSION = tomllib.loads((HERE.parent / "pyproject.toml").read_text(encoding="utf-8"))["project"]["version"]
+APP_IS_RUNNING = 3  # the exit status of a Windows installer that changed nothing for this reason
 
 
 def run(*command: str | Path) -> None:
@@ -59,6 +60,13 @@ def trim_arrow(libraries: Path, patchelf: Path, *, parquet: bool) -> None:
             path.unlink()
 
 
+def make_installer(app: Path, setup: Path, *options: str) -> Path:
+    defined = {"VERSION": VERSION, "APP": app, "SETUP": setup, "APP_IS_RUNNING": APP_IS_RUNNING}
+    definitions = (f"-D{name}={value}" for name, value in defined.items())
+    run("makensis", "-V2", *definitions, *options, HERE / "windows.nsi")
+    return setup
+
+
 def pack(app: Path, stem: Path) -> Path:
     """The file to download: a .tar.gz on Linux, a disk image on macOS, an installer or a .zip on Windows."""
     if sys.platform == "darwin":
@@ -68,10 +76,8 @@ def pack(app: Path, stem: Path) -> Path:
         (content / "Applications").symlink_to("/Applications")
         run("hdiutil", "create", "-ov", "-volname", "proDA Workbench", "-srcfolder", content, image)
         return image
-    if sys.platform == "win32" and (inno := shutil.which("iscc")):
-        options = f"/DVersion={VERSION}", f"/DApp={app}", f"/O{stem.parent}", f"/F{stem.name}-setup"
-        run(inno, *options, HERE / "windows.iss")
-        return Path(f"{stem}-setup.exe")
+    if sys.platform == "win32" and shutil.which("makensis"):
+        return make_installer(app, Path(f"{stem}-setup.exe"))
     kind = "zip" if sys.platform == "win32" else "gztar"
     return Path(shutil.make_archive(str(stem), kind, app.parent, app.name, owner="root", group="root"))
 

@@ -77,6 +77,7 @@ program = EXE(
     console=False,
     icon=icon,
     upx=False,
+    argv_emulation=sys.platform == "darwin",  # macOS names a double-clicked file in an event
 )
 folder = COLLECT(program, binaries, datas, splash.binaries if splash else [], name=NAME, upx=False)
 if sys.platform == "darwin":
@@ -86,5 +87,15 @@ if sys.platform == "darwin":
         icon=icon,
         bundle_identifier=NAME,
         version=metadata.version(NAME),
-        info_plist={"LSUIElement": True},  # it has no window of its own
+        info_plist={
+            "LSUIElement": True,  # it has no window of its own
+            "LSMinimumSystemVersion": "14.0",  # as the pinned wheels need
+            "CFBundleDocumentTypes": [
+                {
+                    "CFBundleTypeName": "proDA Workbench project",
+                    "CFBundleTypeExtensions": ["proda"],
+                    "CFBundleTypeRole": "Editor",
+                }
+            ],
+        },
     )

@@ -13,9 +13,9 @@ import subprocess
 import tempfile
 import time
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from io import BytesIO
 from pathlib import Path
 
@@ -27,20 +27,32 @@ from proda_core import analysis
 PEPTIDES = Path(__file__).resolve().parents[1] / "tests/data/hurdle/peptides.txt"
 PATIENCE = 180_000  # milliseconds
 SIGNATURES = {"svg": b"<?xml", "pdf": b"%PDF", "png": b"\x89PNG"}
+PIPES = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)  # Wine's Python takes nothing else
+
+
+@dataclass(frozen=True)
+class Wine:
+    """How to run a Windows program here: the environment, and a path's spelling for that program."""
+
+    variables: Mapping[str, str]
+    path: Callable[[Path], str]
 
 
 @contextmanager
-def launched(program: Path, home: Path) -> Iterator[tuple[subprocess.Popen[bytes], str]]:
+def launched(program: Path, home: Path, wine: Wine | None) -> Iterator[tuple[subprocess.Popen[bytes], str]]:
     kept = {name: os.environ[name] for name in ("SYSTEMROOT", "TEMP", "DISPLAY") if name in os.environ}
     own = dict.fromkeys(["PATH", "HOME", "USERPROFILE", "PRODA_STATE_DIR", "PRODA_AUTOSAVE_DIR"], str(home))
     command = [program, "--no-browser"]
-    with subprocess.Popen(command, cwd=home, env=kept | own, stdout=subprocess.DEVNULL) as app:
+    if wine:
+        command, kept = ["wine", *command], dict(wine.variables)
+        own = dict.fromkeys(["PRODA_STATE_DIR", "PRODA_AUTOSAVE_DIR"], wine.path(home))
+    with subprocess.Popen(command, cwd=home, env=kept | own, **PIPES) as app:
         try:
             # On Windows the app has no output to read its address from.
             while not (notes := [note for note in home.glob("running-*.json") if note.stat().st_size]):
-                assert app.poll() is None, "the app ended as it started"
+                assert app.poll() is None, f"the app ended as it started: {app.communicate()}"
                 time.sleep(0.1)
-            assert subprocess.call(command, env=kept | own, stdout=subprocess.DEVNULL, timeout=90) == 0
+            assert subprocess.call(command, env=kept | own, timeout=90, **PIPES) == 0
             yield app, "http://127.0.0.1:{port}/?token={token}".format(**json.loads(notes[0].read_bytes()))
         finally:
             app.kill()
@@ -132,18 +144,17 @@ def check_exports(page: Page) -> None:
     assert "version unknown" not in report
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("program", type=Path)
-    parser.add_argument("--no-parquet", action="store_true", help="it was built with --no-parquet")
-    options = parser.parse_args()
-    program = options.program.resolve()
-    whole = program.parents[2] if program.parent.name == "MacOS" else program.parent
-    with tempfile.TemporaryDirectory(prefix="proDA smoke é ") as name, sync_playwright() as playwright:
-        home, faults = Path(name), list[object]()
-        project = home / "projects" / "saved.proda"  # apart from the autosaves
-        project.parent.mkdir()
-        program = shutil.copytree(whole, home / whole.name, symlinks=True) / program.relative_to(whole)
+def quit_app(page: Page, app: subprocess.Popen[bytes]) -> None:
+    button(page, "Quit").click()
+    button(page, "Quit now").click()
+    assert app.wait(60) == 0
+
+
+@contextmanager
+def new_page() -> Iterator[Page]:
+    """A tab, which must meet no error and ask no other host for anything."""
+    faults = list[object]()
+    with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         page.set_default_timeout(PATIENCE)
@@ -154,26 +165,49 @@ def main() -> None:
         page.on("response", lambda response: response.status >= 400 and faults.append(response.url))
         page.on("pageerror", lambda error: faults.append(error))
         try:
-            for first in True, False:
-                with launched(program, home) as (app, address):
-                    page.goto(address)
-                    if first:
-                        check_imports(page, home, parquet=not options.no_parquet)
-                        saved = check_methods(page, project)
-                        check_exports(page)
-                    else:
-                        see(page, "Go on where you left off?")
-                        page.locator("header input[type=file]").set_input_files(project)
-                        see(page, "% FDR:")
-                        assert_same_results(page, saved)
-                    button(page, "Quit").click()
-                    button(page, "Quit now").click()
-                    assert app.wait(60) == 0
+            yield page
         finally:
-            log = "".join(path.read_text(encoding="utf-8") for path in home.glob("*.log"))
-            print(log, *faults, sep="\n")
-        assert not faults and "Traceback" not in log
-    print("The smoke test passed.")
+            print(*faults, sep="\n")
+    assert not faults
+
+
+def check(program: Path, home: Path, *, parquet: bool = True, wine: Wine | None = None) -> Path:
+    """The whole test, with `home` for all that the app writes. Returns a project that it saved."""
+    project = home / "projects" / "saved.proda"  # apart from the autosaves
+    project.parent.mkdir(parents=True)
+    try:
+        with new_page() as page:
+            with launched(program, home, wine) as (app, address):
+                page.goto(address)
+                check_imports(page, home, parquet=parquet)
+                saved = check_methods(page, project)
+                check_exports(page)
+                quit_app(page, app)
+            with launched(program, home, wine) as (app, address):
+                page.goto(address)
+                see(page, "Go on where you left off?")
+                page.locator("header input[type=file]").set_input_files(project)
+                see(page, "% FDR:")
+                assert_same_results(page, saved)
+                quit_app(page, app)
+    finally:
+        print(log := "".join(path.read_text(encoding="utf-8") for path in home.glob("*.log")))
+    assert "Traceback" not in log
+    print("The smoke test passed.", flush=True)
+    return project
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("program", type=Path)
+    parser.add_argument("--no-parquet", action="store_true", help="it was built with --no-parquet")
+    options = parser.parse_args()
+    program = options.program.resolve()
+    whole = program.parents[2] if program.parent.name == "MacOS" else program.parent
+    with tempfile.TemporaryDirectory(prefix="proDA smoke é Ж 李 ") as name:
+        home = Path(name)
+        program = shutil.copytree(whole, home / whole.name, symlinks=True) / program.relative_to(whole)
+        check(program, home, parquet=not options.no_parquet)
 
 
 if __name__ == "__main__":
