@@ -98,7 +98,7 @@ class NotebookWizard:
 
     async def _serve(self, sockets: list[socket.socket]) -> None:
         gate = Gate(Hosts(("*",) if self._framed else ()), self._access, self._prefix, {})
-        gate.open_to(app := WizardApp(lambda: create_page(state=self._state), self._prefix))
+        gate.open_to(app := WizardApp(lambda: create_page(state=self._state)))
         listener = HTTPServer(gate)
         listener.add_sockets(sockets)
         await asyncio.wrap_future(self._stop)

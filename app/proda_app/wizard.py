@@ -1,5 +1,7 @@
 """The wizard: it puts the current step into the page's frame, and redraws when the `Workbench` changes."""
 
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import panel as pn
@@ -9,9 +11,11 @@ from bokeh.events import DocumentReady
 from bokeh.themes import Theme
 from panel.io.state import set_curdoc
 
+from proda_app.page import connection
 from proda_app.page.delivery import send_every_change
 from proda_app.page.frame import Frame
 from proda_app.page.header import Header
+from proda_app.page.incoming import screen_changes
 from proda_app.page.navigation import Navigation
 from proda_app.page.tokens import Tokens, tokens_of_request
 from proda_app.page.work_panel import WorkPanel
@@ -24,13 +28,17 @@ _FOLLOWED = ["results", "step", "comparison", "external", "error", "busy", "stat
 
 
 class Wizard:
-    """One visitor's page. `document` is that of their connection, where the page is served."""
+    """One visitor's page. `document` is that of their connection, where the page is served.
 
-    def __init__(self, state: Workbench, document: Document | None = None) -> None:
+    `extras` are unseen parts of the page, which go when it is dismissed.
+    """
+
+    def __init__(self, state: Workbench, document: Document | None = None, *extras: Any) -> None:
         self.state = state
         self.step, self._generation = STEPS[state.step](state), state.generation
         self._work = WorkPanel(state)
         self.header = Header(state)
+        self.header.extras += extras
         self._navigation = navigation = Navigation(state)
         self._frame = Frame(self.header, navigation)
         self.page = self._frame.page
@@ -45,8 +53,8 @@ class Wizard:
         # When a property changes twice in quick succession, a widget may write the older value back from the
         # browser, which would leave Next disabled for good. So any change there is checked against the state.
         for widget in navigation.next, navigation.back, self._work.button, *self.header.switched:
-            widget.param.watch(self._schedule_update, ["disabled", "label"])
-        navigation.stepper.param.watch(self._schedule_update, ["active", "items"])
+            widget.param.watch(self._schedule_update, "disabled")
+        navigation.stepper.param.watch(self._schedule_update, "active")
 
     def release(self) -> None:
         """Stop following the state, and stop any export."""
@@ -104,11 +112,13 @@ class Wizard:
             self.header.refresh()
 
 
-def create_page(*, local_files: bool = False, state: Workbench | None = None) -> mui.Page:
+def create_page(
+    *, local_files: bool = False, state: Workbench | None = None, file: Path | None = None
+) -> mui.Page:
     """The wizard for one visitor, with the state that they had before a reload.
 
     With `local_files`, for someone who sits at this computer, it may read the disk, and saves as it goes.
-    A given `state` is shown instead, and stays the caller's to close.
+    A given `state` is shown instead, and stays the caller's to close. A given `file` is opened at once.
     """
     pn.extension("tabulator")
     send_every_change()
@@ -122,16 +132,20 @@ def create_page(*, local_files: bool = False, state: Workbench | None = None) ->
     document = pn.state.curdoc
     if document is None or document.session_context is None:
         return Wizard(state or new_state()).page
+    screen_changes(document)
     # The page restyles every axis and legend in the browser, unless the document's theme names them.
     document.theme = Theme(json={"attrs": {"Axis": {}, "Legend": {}, "Grid": {}}})
     if state is not None:
-        wizard = Wizard(state, document)
+        wizard = Wizard(state, document, connection.connection_watch(document, connection.IN_THE_NOTEBOOK))
         pn.state.on_session_destroyed(lambda _: wizard.release())
         return wizard.page
     visit = VISITS.enter(*tokens_of_request(), new_state)
-    wizard = Wizard(visit.state, document)
+    remedy = connection.SAVED_AUTOMATICALLY if local_files else connection.KEPT_BY_THE_SERVER
+    wizard = Wizard(visit.state, document, connection.connection_watch(document, remedy, visit.tab))
     wizard.page.main = [*wizard.page.main, Tokens(browser=visit.browser, tab=visit.tab, margin=0)]
     visit.dismiss = wizard.dismiss
+    if file is not None:
+        pn.state.execute(partial(visit.state.files.open_table, file))
 
     def gone(_: object) -> None:
         wizard.release()

@@ -20,7 +20,7 @@ from proda_core.analysis.tiers import Tested, measure_background
 from proda_core.calibration.background import Background
 from proda_core.errors import InputError
 from proda_core.progress import Progress, portion
-from proda_core.tables import Table, read_table
+from proda_core.tables import Table, limits, read_table
 
 Stage = Literal["runs", "normalized", "experiment", "comparisons", "fitted", "tests"]
 
@@ -77,6 +77,11 @@ class Results:
             missing.insert(-1, "fitted")  # a new test needs the model itself, which a project does not hold
         total, start, results = sum(_STEPS[stage].effort for stage in missing), 0.0, self
         for stage in missing:
+            n_comparisons = len(results.comparisons) if results.has("comparisons") else 0
+            n_features, n_samples = self.table.intensities.shape
+            limits.check_memory(
+                self.table.source, limits.analysis_bytes(n_features, n_samples, n_comparisons)
+            )
             end = start + _STEPS[stage].effort / total
             value = _STEPS[stage].compute(results, portion(progress, start, end))
             results, start = results._with_stage(stage, value), end

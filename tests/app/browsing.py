@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+import threading
 from contextlib import contextmanager
 
 import pandas as pd
@@ -19,8 +20,11 @@ def serving(*arguments, **variables):
     output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
     with subprocess.Popen(command, env=environment, **output) as server:
         try:
-            found = (re.search(r"http://(127\.0\.0\.1|localhost):\d+/\S*", line) for line in server.stdout)
-            yield next(filter(None, found))[0]
+            found = (re.search(r"https?://(127\.0\.0\.1|localhost):\d+/\S*", line) for line in server.stdout)
+            address = next(filter(None, found))[0]
+            # A full pipe would stop the server.
+            threading.Thread(target=server.stdout.read, daemon=True).start()
+            yield address
         finally:
             server.kill()
 

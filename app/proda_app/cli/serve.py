@@ -2,6 +2,8 @@
 
 import re
 import socket
+import ssl
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -22,11 +24,23 @@ def serve(
     keep_minutes: Annotated[
         float, typer.Option(min=0, max=10_000, help="How long a visitor's work outlasts their tab.")
     ] = 30,
+    certificate: Annotated[
+        Path | None, typer.Option(exists=True, dir_okay=False, help="Serve HTTPS with this PEM certificate.")
+    ] = None,
+    key: Annotated[
+        Path | None, typer.Option(exists=True, dir_okay=False, help="Its key, unless it is in the same file.")
+    ] = None,
+    max_upload_gb: Annotated[float, typer.Option(min=0.001, help="The largest file to take.")] = 5,
+    max_disk_gb: Annotated[float, typer.Option(min=0.001, help="Disk for each visitor's files.")] = 10,
+    max_memory_gb: Annotated[float, typer.Option(min=0.001, help="Memory for each visitor's analysis.")] = 4,
+    max_visitors: Annotated[int, typer.Option(min=1, help="Analyses that may be open at once.")] = 50,
+    max_jobs: Annotated[int, typer.Option(min=1, help="Reads, fits and exports that may run at once.")] = 4,
 ) -> None:
     """Serve the wizard to several visitors, each with their own data."""
     from proda_app.serving.access import Access, Password
     from proda_app.serving.gate import Hosts
     from proda_app.serving.server import Server, Setup
+    from proda_app.workbench.limits import GB, LIMITS
 
     names, prefix = tuple(allow_host or ()), f"/{prefix.strip('/')}".rstrip("/")
     if password == "":
@@ -35,6 +49,9 @@ def serve(
         raise typer.BadParameter("Give a bare name, such as lab.example.org.", param_hint="--allow-host")
     if not re.fullmatch(r"(/[\w-]+)*", prefix, re.ASCII):
         raise typer.BadParameter("Use letters, digits, - and /, as in /proda.", param_hint="--prefix")
+    encryption = _encryption(certificate, key)
+    LIMITS.upload, LIMITS.disk = max_upload_gb * GB, max_disk_gb * GB
+    LIMITS.visitors, LIMITS.jobs = max_visitors, max_jobs
     hosts, shown = Hosts(names), host
     if public := not Hosts().allow(f"[{host}]" if ":" in host else host):
         hosts = Hosts((*names, host, socket.gethostname()), any_address=True)
@@ -42,16 +59,42 @@ def serve(
 
     def ready() -> None:
         from proda_app.workbench.visits import VISITS
+        from proda_core.tables import limits
 
-        VISITS.patience = keep_minutes * 60
+        VISITS.patience, limits.MAX_MEMORY = keep_minutes * 60, max_memory_gb * GB
         print(f"proDA Workbench is serving at {server.url(shown)}\nPress Ctrl+C to stop it.", flush=True)
-        if public:
-            warning = (
-                "The connection is not encrypted. Beyond a trusted network, put an HTTPS proxy in front."
-            )
-            warning += "" if password else " With no --password, all who can reach this address can use it."
-            console(stderr=True).print(warning, style="yellow")
+        if public and (warning := exposure(password=bool(password), encrypted=bool(encryption))):
+            console(stderr=True).print(f"Warning: {warning}", style="yellow")
 
     with plain_errors():
-        server = Server(Setup(Password(password) if password else Access(), host, port, prefix, hosts))
+        access = Password(password) if password else Access()
+        server = Server(Setup(access, host, port, prefix, hosts, encryption=encryption))
         server.run(ready)
+
+
+def exposure(*, password: bool, encrypted: bool) -> str:
+    """What to warn of when the server listens beyond loopback."""
+    sentences = [] if password else ["With no --password, all who can reach this address can use it."]
+    if not encrypted:
+        sentences.append(
+            f"The {'password and the ' * password}data cross the network unencrypted, for others on it to "
+            "read. Give --certificate and --key, or put an HTTPS proxy in front."
+        )
+    return " ".join(sentences)
+
+
+def _encryption(certificate: Path | None, key: Path | None) -> ssl.SSLContext | None:
+    if certificate is None:
+        if key is not None:
+            raise typer.BadParameter("It needs --certificate too.", param_hint="--key")
+        return None
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    try:
+        context.load_cert_chain(certificate, key, password="")  # a server has nobody to ask for a passphrase
+    except OSError as error:
+        raise typer.BadParameter(
+            "The certificate and its key must be PEM files that belong together, with no passphrase "
+            f"({error.strerror}).",
+            param_hint="--certificate",
+        ) from error
+    return context

@@ -147,7 +147,8 @@ class Header:
         def show(status: Status) -> None:
             if not words.object:
                 self._show(words, bar, widgets.button("Cancel the export", self._close, variant="outlined"))
-            words.object = text.heading(f"Making {name}…") + text.hint(wording.time_left(status.seconds_left))
+            outlook = f"{status.stage}." if status.queued else wording.time_left(status.seconds_left)
+            words.object = text.heading(f"Making {name}…") + text.hint(outlook)
             bar.value = round(100 * status.share)
 
         await self._close()

@@ -4,13 +4,13 @@ import panel as pn
 import param
 from panel.custom import JSComponent
 
-_COOKIE, _ARGUMENT = "proda_browser", "visit"
+COOKIE, ARGUMENT = "proda_browser", "visit"
 
 
 def tokens_of_request() -> tuple[str, str]:
     """The browser's and the tab's token in the request for the page; "" where it has none."""
-    tab = pn.state.session_args.get(_ARGUMENT, [b""])[0]
-    return pn.state.cookies.get(_COOKIE, ""), tab.decode("ascii", "replace")
+    tab = pn.state.session_args.get(ARGUMENT, [b""])[0]
+    return pn.state.cookies.get(COOKIE, ""), tab.decode("ascii", "replace")
 
 
 class Tokens(JSComponent):
@@ -22,9 +22,9 @@ class Tokens(JSComponent):
     _esm = f"""
     export function render({{model}}) {{
       const secure = location.protocol === "https:" ? "; Secure" : ""
-      document.cookie = `{_COOKIE}=${{model.browser}}; SameSite=Lax${{secure}}`
+      document.cookie = `{COOKIE}=${{model.browser}}; SameSite=Lax${{secure}}`
       const address = new URL(location.href)
-      address.searchParams.set("{_ARGUMENT}", model.tab)
+      address.searchParams.set("{ARGUMENT}", model.tab)
       history.replaceState(history.state, "", address)
     }}
     """

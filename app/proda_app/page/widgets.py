@@ -12,6 +12,7 @@ import panel_material_ui as mui
 
 from proda_app.assets_folder import ASSETS
 from proda_app.page import text
+from proda_app.page.uploading import FileInput
 from proda_app.workbench.state import Workbench
 from proda_core.analysis import Option, resolve_options
 from proda_core.analysis.settings import Options
@@ -201,15 +202,8 @@ def upload(
     state: Workbench, label: str, handler: Callable[[Path], Awaitable[None]], **look: Any
 ) -> mui.FileInput:
     """A button that also takes a dropped file. It sends in chunks, so no message size limits it."""
-    widget = mui.FileInput(label=label, uploaded_label=label, **({"variant": "outlined"} | FIELD | look))
-
-    async def received(content: bytes) -> None:
-        with state.reporting():
-            path = state.files.store_upload(widget.filename or "", content)
-            widget.clear()  # frees the memory, and lets the same file be chosen again
-            await handler(path)
-
-    return on_change(widget, received)
+    look = {"variant": "outlined"} | FIELD | look
+    return FileInput(state, handler, label=label, uploaded_label=label, **look)
 
 
 def download(label: str, filename: str, content: Callable[[], bytes], **look: Any) -> mui.FileDownload:

@@ -32,7 +32,9 @@ class WorkPanel:
 
     def refresh(self) -> None:
         status, busy = self._state.status, self._state.busy
-        if busy:
+        if status and status.queued:
+            words = "Waiting for your turn…", f"{status.stage}."
+        elif busy:
             stage = status.stage if status and status.stage else "Working"
             words = (
                 f"{stage[0].upper()}{stage[1:]}…",

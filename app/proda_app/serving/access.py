@@ -3,6 +3,7 @@
 import asyncio
 import secrets
 from typing import Any
+from urllib.parse import urlencode
 
 from tornado.httputil import HTTPServerRequest
 from tornado.web import RequestHandler
@@ -39,10 +40,9 @@ class _ByCookie(Access):
 
     def grant(self, handler: RequestHandler) -> None:
         request = handler.request
-        secure = request.headers.get("Origin", "").startswith("https:")
-        handler.set_cookie(
-            self._cookie, self._pass, path=request.path, httponly=True, samesite="Lax", secure=secure
-        )
+        secure = request.protocol == "https" or request.headers.get("Origin", "").startswith("https:")
+        # With no path, the cookie is for the wizard's folder, as the browser spells that.
+        handler.set_cookie(self._cookie, self._pass, path="", httponly=True, samesite="Lax", secure=secure)
 
 
 class Token(_ByCookie):
@@ -80,10 +80,12 @@ class _Welcome(NoticeHandler):
 
     def get(self) -> None:
         self._access.grant(self)
+        visit = self.get_query_argument("visit", "")
+        home = f"./?{urlencode({'visit': visit})}" if visit else "./"
         if self.settings["ready"].is_set():
-            self.redirect("./")
+            self.redirect(home)
         else:
-            self.set_header("Refresh", "1; url=./")
+            self.set_header("Refresh", f"1; url={home}")
             self.notice(200, "Starting proDA Workbench…", "This takes a few seconds.")
 
 

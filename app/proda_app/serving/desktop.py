@@ -40,13 +40,14 @@ def _start_log(path: Path) -> None:
     _log.info("proDA Workbench %s on %s", metadata.version("proda-workbench"), platform.platform())
 
 
-def _invitation(note: Path) -> str | None:
+def _invitation(note: Path, file: Path | None) -> str | None:
     """An address for the running app that wrote `note`, if it answers."""
     try:
         running = json.loads(note.read_bytes())
         # Not urllib, which would send the token to the proxy that the environment names.
         with contextlib.closing(http.client.HTTPConnection(LOOPBACK, running["port"], 10)) as connection:
-            connection.request("POST", "/join", headers={TOKEN_HEADER: running["token"]})
+            body = json.dumps(file and str(file))
+            connection.request("POST", "/join", body, {TOKEN_HEADER: running["token"]})
             return json.load(connection.getresponse())["address"]
     except (OSError, ValueError, KeyError, http.client.HTTPException):
         return None
@@ -60,7 +61,7 @@ def _close_splash() -> None:
             pyi_splash.close()
 
 
-def _serve(note: Path, log: Path, *, browser: bool, idle_seconds: float) -> None:
+def _serve(note: Path, log: Path, file: Path | None, *, browser: bool, idle_seconds: float) -> None:
     note.unlink(missing_ok=True)  # left by a crash
     _start_log(log)
     access = Token()
@@ -68,12 +69,12 @@ def _serve(note: Path, log: Path, *, browser: bool, idle_seconds: float) -> None
     note.touch(mode=0o600)
     note.write_text(json.dumps({"port": server.port, "token": access.token}))
     if browser:
-        open_in_browser(server.invite())
+        open_in_browser(server.invite(file))
 
     def ready() -> None:
         _close_splash()
         _log.info("Ready on port %s", server.port)
-        announce(server.url(token=access.token))
+        announce(server.invite(file) if file and not browser else server.url(token=access.token))
 
     try:
         server.run(ready)
@@ -84,11 +85,13 @@ def _serve(note: Path, log: Path, *, browser: bool, idle_seconds: float) -> None
 
 def main() -> None:
     parser = argparse.ArgumentParser("proda-workbench", description="Opens the wizard in the web browser.")
+    parser.add_argument("file", nargs="?", type=Path, help="a project or a table to open")
     parser.add_argument("--no-browser", action="store_true", help="only print the address")
     parser.add_argument(
         "--idle-minutes", type=float, default=10, help="end so long after the last tab closes (default: 10)"
     )
     options = parser.parse_args()
+    file = options.file and options.file.absolute()
     default = platformdirs.user_data_path("proda-workbench", appauthor=False)
     folder = Path(os.environ.get(_FOLDER_VARIABLE) or default)
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -98,9 +101,9 @@ def main() -> None:
     log = folder / "proda-workbench.log"
     while time.monotonic() < deadline:
         with contextlib.suppress(filelock.Timeout), lock.acquire(timeout=0.2):
-            _serve(note, log, browser=not options.no_browser, idle_seconds=options.idle_minutes * 60)
+            _serve(note, log, file, browser=not options.no_browser, idle_seconds=options.idle_minutes * 60)
             return
-        if address := _invitation(note):
+        if address := _invitation(note, file):
             _close_splash()
             print(f"proDA Workbench is already running at {address}", flush=True)
             if not options.no_browser:

@@ -2,16 +2,17 @@
 
 import asyncio
 import ipaddress
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
+from urllib.parse import unquote
 
 from tornado.httputil import HTTPHeaders, HTTPMessageDelegate, HTTPServerRequest, split_host_and_port
 from tornado.routing import Router
 from tornado.web import Application, OutputTransform, RedirectHandler, RequestHandler
 
 from proda_app.serving.access import Access, Answer
-from proda_app.serving.notices import Refusal
+from proda_app.serving.notices import Full, Refusal
 
 # Bokeh has more routes, such as one for embedding the wizard in other sites.
 _WIZARD_PATHS, _WIZARD_FOLDERS = ("/", "/ws", "/favicon.ico"), ("/static/", "/components/")
@@ -44,6 +45,20 @@ def _without_port(host: str) -> str:
     return split_host_and_port(host.lower())[0]
 
 
+def below(prefix: str, path: str) -> str | None:
+    """What follows `prefix` in `path`, from its slash on; None if the path lies elsewhere.
+
+    JupyterHub's prefix holds the user's name. An @ in it arrives plain, or escaped once or twice.
+    """
+    n_parts = prefix.count("/") + 1
+    *start, rest = path.split("/", n_parts)
+    return f"/{rest}" if len(start) == n_parts and _unescaped("/".join(start)) == _unescaped(prefix) else None
+
+
+def _unescaped(path: str) -> str:
+    return unquote(unquote(unquote(path)))
+
+
 class _GuardingHeaders(OutputTransform):
     def transform_first_chunk(
         self, status_code: int, headers: HTTPHeaders, chunk: bytes, finishing: bool
@@ -56,7 +71,7 @@ class _GuardingHeaders(OutputTransform):
 class _Wait(RequestHandler):
     async def get(self) -> None:
         await self.settings["ready"].wait()
-        self.redirect(self.request.uri or "./")
+        self.redirect(f"./{self.request.path.rpartition('/')[2]}?{self.request.query}".rstrip("?"))
 
 
 class Gate(Router):
@@ -69,10 +84,13 @@ class Gate(Router):
             transforms=[_GuardingHeaders], ready=asyncio.Event(), log_function=lambda _: None
         )
         self._wizard: Application | None = None
+        self._has_room_for: Callable[[HTTPServerRequest], bool] | None = None
 
-    def open_to(self, wizard: Application) -> None:
+    def open_to(
+        self, wizard: Application, has_room_for: Callable[[HTTPServerRequest], bool] | None = None
+    ) -> None:
         wizard.add_transform(_GuardingHeaders)
-        self._wizard = wizard
+        self._wizard, self._has_room_for = wizard, has_room_for
         self._own.settings["ready"].set()
 
     def find_handler(self, request: HTTPServerRequest, **kwargs: Any) -> HTTPMessageDelegate | None:
@@ -88,10 +106,16 @@ class Gate(Router):
         origin = request.headers.get("Origin")
         if origin is not None and not self._hosts.allow_origin(origin, request.host):
             return Refusal, {"title": "Refused", "words": "This request came from another site's page."}
-        if not request.path.startswith(self._prefix + "/"):
+        if (path := below(self._prefix, request.path)) is None:
             return RedirectHandler, {"url": self._prefix + "/", "permanent": False}
-        path = request.path.removeprefix(self._prefix)
-        answer = self._access.challenge(request, at_home=path == "/") or self._extras.get(path)
-        if answer or path in _WIZARD_PATHS or path.startswith(_WIZARD_FOLDERS):
+        request.path = path
+        if answer := self._access.challenge(request, at_home=path == "/") or self._extras.get(path):
             return answer
-        return Refusal, {"title": "Not found", "words": "There is no such page.", "status": 404}
+        if path not in _WIZARD_PATHS and not path.startswith(_WIZARD_FOLDERS):
+            return Refusal, {"title": "Not found", "words": "There is no such page.", "status": 404}
+        # With one of these, a link could have the page fetch its scripts from another site.
+        if any(name.startswith("bokeh-") for name in request.query_arguments):
+            return Refusal, {"title": "Refused", "words": "This address has a part that is not ours."}
+        if path == "/" and self._has_room_for and not self._has_room_for(request):
+            return Full, {}
+        return None

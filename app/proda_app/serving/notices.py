@@ -1,4 +1,4 @@
-"""The few pages that are not the wizard: starting, signing in, refused, stopped."""
+"""The few pages that are not the wizard: starting, signing in, refused, full, stopped."""
 
 from html import escape
 
@@ -32,3 +32,11 @@ class Refusal(NoticeHandler):
 
     def prepare(self) -> None:
         self.notice(*self._notice)
+
+
+class Full(NoticeHandler):
+    def prepare(self) -> None:
+        self.set_header("Refresh", "20")
+        self.set_header("Retry-After", "20")
+        words = "It has as many pages open as it may. This page tries again by itself, three times a minute."
+        self.notice(503, "The server is full", words)

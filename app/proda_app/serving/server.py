@@ -5,8 +5,11 @@ import contextlib
 import ctypes
 import gc
 import importlib
+import json
 import logging
+import secrets
 import signal
+import ssl
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -15,7 +18,7 @@ from typing import TYPE_CHECKING
 
 from tornado.httpserver import HTTPServer
 from tornado.netutil import bind_sockets
-from tornado.web import RequestHandler
+from tornado.web import HTTPError, RequestHandler
 
 from proda_app.serving.access import Access, Answer, Token
 from proda_app.serving.gate import Gate, Hosts
@@ -25,7 +28,7 @@ if TYPE_CHECKING:
     from proda_app.serving.wizard_app import WizardApp
 
 LOOPBACK = "127.0.0.1"
-_LONGEST_BODY = 2**16  # files come over the websocket, so the longest body is a password
+_LONGEST_BODY = 2**16  # files come over the websocket, so the longest body is a password or a path
 _log = logging.getLogger(__name__)
 
 
@@ -41,11 +44,13 @@ class Setup:
     can_quit: bool = False
     idle_seconds: float | None = None
     log: Path | None = None
+    encryption: ssl.SSLContext | None = None
 
 
 class Server:
     def __init__(self, setup: Setup) -> None:
         self._setup, self._stopped, self._idle = setup, asyncio.Event(), 0
+        self._files_to_open: dict[str, Path] = {}
         try:
             self._sockets = bind_sockets(setup.port, setup.address)
         except OSError as error:
@@ -57,13 +62,18 @@ class Server:
 
     def url(self, host: str = LOOPBACK, token: str = "") -> str:
         host = f"[{host}]" if ":" in host else host
-        return f"http://{host}:{self.port}{self._setup.prefix}/" + (token and f"?token={token}")
+        scheme = "https" if self._setup.encryption else "http"
+        return f"{scheme}://{host}:{self.port}{self._setup.prefix}/" + (token and f"?token={token}")
 
-    def invite(self) -> str:
-        """An address that lets one more browser in. The server waits anew for a tab to open."""
+    def invite(self, file: Path | None = None) -> str:
+        """An address that lets one more browser in, and opens `file`. The server waits anew for a tab."""
         assert isinstance(self._setup.access, Token)
         self._idle = 0
-        return self.url(token=self._setup.access.ticket())
+        address = self.url(token=self._setup.access.ticket())
+        if file is None:
+            return address
+        self._files_to_open[tab := secrets.token_hex(16)] = file  # so no address ever holds a path
+        return f"{address}&visit={tab}"
 
     def stop(self) -> None:
         self._stopped.set()
@@ -78,14 +88,18 @@ class Server:
         # An orderly end finishes the autosave and deletes the uploads.
         signal.signal(signal.SIGTERM, lambda *_: loop.call_soon_threadsafe(self.stop))
         gate = Gate(setup.hosts, setup.access, setup.prefix, self._extras())
-        listener = HTTPServer(gate, max_body_size=_LONGEST_BODY)
+        listener = HTTPServer(gate, max_body_size=_LONGEST_BODY, ssl_options=setup.encryption)
         listener.add_sockets(self._sockets)
         module = await asyncio.to_thread(importlib.import_module, "proda_app.serving.wizard_app")
         # The disk is open only behind a token.
         make_page = module.page_maker(
-            local_files=isinstance(setup.access, Token), can_quit=setup.can_quit, has_log=bool(setup.log)
+            self._files_to_open,
+            local_files=isinstance(setup.access, Token),
+            can_quit=setup.can_quit,
+            has_log=bool(setup.log),
         )
-        gate.open_to(wizard := module.WizardApp(make_page, setup.prefix))
+        wizard = module.WizardApp(make_page)
+        gate.open_to(wizard, wizard.has_room_for)
         # Beside a fit, the event loop waits this long for the interpreter each time it has let go of it.
         sys.setswitchinterval(0.001)
         ready()
@@ -111,12 +125,12 @@ class Server:
             before, held = held, wizard.held
             if before - held:
                 await asyncio.sleep(1)  # for their jobs to notice
-                _release_memory()
+                release_memory()
         _log.info("No tab has been open for %s seconds", limit)
         self.stop()
 
 
-def _release_memory() -> None:
+def release_memory() -> None:
     """Hand the memory of departed visitors back to the system."""
     import pyarrow as pa  # slow to import, and the server must listen at once
 
@@ -144,7 +158,10 @@ class _Join(RequestHandler):
         self._server = server
 
     def post(self) -> None:
-        self.finish({"address": self._server.invite()})
+        if "Origin" in self.request.headers:  # only another launch may name a file, never a page
+            raise HTTPError(403)
+        file = json.loads(self.request.body or "null")
+        self.finish({"address": self._server.invite(Path(file) if file else None)})
 
 
 class _Log(RequestHandler):

@@ -1,11 +1,11 @@
 """The files that a visitor brings: tables, projects, sample sheets and other tools' p-values."""
 
-import tempfile
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from proda_app.workbench.attempts import Attempt, carried_over, try_reading
+from proda_app.workbench.uploads import Uploads
 from proda_core import InputError
 from proda_core.analysis import (
     ComparisonChoices,
@@ -34,19 +34,16 @@ class Files:
         self._state = state
         self._last_good_read: Attempt | None = None
         self._annotations: GeneSets | None = None
-        self._uploads: tempfile.TemporaryDirectory[str] | None = None
+        self.uploads = Uploads(self._in_use)
 
     def store_upload(self, name: str, content: bytes) -> Path:
         """Keep an uploaded file under its own name until the visitor leaves."""
-        self._uploads = self._uploads or tempfile.TemporaryDirectory(prefix="proda-")
-        safe = "".join(letter if letter.isalnum() or letter in " ._-+()" else "_" for letter in name)
-        path = Path(tempfile.mkdtemp(dir=self._uploads.name)) / (safe[-60:].strip(". ") or "upload")
-        path.write_bytes(content)
+        self.uploads.append(path := self.uploads.begin(name), content)
         return path
 
-    def delete_uploads(self) -> None:
-        if self._uploads is not None:
-            self._uploads.cleanup()
+    def _in_use(self) -> list[Path | None]:
+        attempts = self._state.attempt, self._last_good_read
+        return [self._state.source, *(attempt.path for attempt in attempts if attempt)]
 
     async def open_table(self, path: Path, reading: Reading | None = None) -> None:
         """Read a file. If it has the same samples as the last one, the choices made so far stay."""

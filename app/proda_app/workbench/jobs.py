@@ -12,6 +12,7 @@ from typing import Any, Generic, TypeVar
 
 import param
 
+from proda_app.workbench.limits import LIMITS
 from proda_core import InputError
 from proda_core.progress import Progress
 
@@ -29,6 +30,33 @@ class Status:
     share: float = 0.0
     stage: str = ""
     seconds_left: float | None = None
+    queued: bool = False
+
+
+class _Queue:
+    """The jobs of all visitors, in the order in which they came. Those at its head run."""
+
+    def __init__(self) -> None:
+        self._jobs: list[object] = []
+        self._moved = threading.Condition()
+
+    @contextmanager
+    def turn(self, job: object, waiting: Callable[[int], None]) -> Iterator[None]:
+        """Wait for the job's turn. `waiting` is told its place now and then, and may raise to give it up."""
+        try:
+            with self._moved:
+                self._jobs.append(job)
+                while (place := self._jobs.index(job) + 1 - LIMITS.jobs) > 0:
+                    waiting(int(place))
+                    self._moved.wait(_POLL_SECONDS)
+            yield
+        finally:
+            with self._moved:
+                self._jobs.remove(job)
+                self._moved.notify_all()
+
+
+_QUEUE = _Queue()
 
 
 class Job(Generic[T]):
@@ -60,9 +88,17 @@ class Job(Generic[T]):
     def _deliver(self, outcome: Future[T]) -> None:
         if outcome.set_running_or_notify_cancel():
             try:
-                outcome.set_result(self._work(self._report))
+                with _QUEUE.turn(self, self._wait):
+                    self._status, self._started = Status(), time.monotonic()
+                    result = self._work(self._report)
+                outcome.set_result(result)
             except Exception as error:
                 outcome.set_exception(error)
+
+    def _wait(self, place: int) -> None:
+        if self._cancelled.is_set():
+            raise Cancelled
+        self._status = Status(stage=f"The server is busy. You are number {place} in the queue", queued=True)
 
     def _report(self, share: float, stage: str) -> None:
         if self._cancelled.is_set():
@@ -112,7 +148,10 @@ class Worker(param.Parameterized):
         except InputError as error:
             self.error = str(error)
         except MemoryError:
-            self.error = "The computer ran out of memory. Close other programs and try again."
+            self.error = (
+                "The computer ran out of memory. Close other programs, or on a shared server wait a little, "
+                "and try again."
+            )
         except Exception as error:
             _log.exception("Unexpected failure")
             self.error = (

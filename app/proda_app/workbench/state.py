@@ -143,7 +143,7 @@ class Workbench(Worker):
         """Stop the work and delete the uploads."""
         if self._job is not None:
             self._job.cancel()
-        self.files.delete_uploads()
+        self.files.uploads.delete_all()
 
     # Choices
 

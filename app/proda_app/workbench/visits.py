@@ -10,9 +10,11 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from proda_app.workbench.limits import LIMITS
 from proda_app.workbench.state import Workbench
 
 _TOKEN = re.compile(r"[0-9a-f]{32}")
+_MOST_PAGES = 30  # of one visit; each reload leaves one behind for two minutes
 
 
 def _new_token() -> str:
@@ -28,6 +30,7 @@ class Visit:
     tab: str = field(default_factory=_new_token, repr=False)
     dismiss: Callable[[], None] | None = None
     expiry: threading.Timer | None = None
+    n_pages: int = 0
 
 
 class Visits:
@@ -41,6 +44,11 @@ class Visits:
     def __len__(self) -> int:
         return len(self._visits)
 
+    def has_room_for(self, browser: str, tab: str) -> bool:
+        """Whether a page may be made. Who has a visit may come back to it, however full the server is."""
+        visit = self._visits.get((browser, tab))
+        return len(self) < LIMITS.visitors if visit is None else visit.n_pages < _MOST_PAGES
+
     def enter(self, browser: str, tab: str, new_state: Callable[[], Workbench]) -> Visit:
         """The visit with these tokens, taken from any page that shows it; or else a new one."""
         with self._lock:
@@ -50,6 +58,7 @@ class Visits:
                 self._visits[visit.browser, visit.tab] = visit
             if visit.expiry is not None:
                 visit.expiry.cancel()
+            visit.n_pages += 1
             dismiss, visit.dismiss, visit.expiry = visit.dismiss, None, None
         if dismiss is not None:
             dismiss()
@@ -58,6 +67,7 @@ class Visits:
     def leave(self, visit: Visit, dismiss: Callable[[], None]) -> None:
         """The page that `dismiss` belongs to has gone. That means nothing if another has taken over."""
         with self._lock:
+            visit.n_pages -= 1
             if visit.dismiss != dismiss:
                 return
             state, visit.dismiss = visit.state, None

@@ -14,7 +14,7 @@ import pandas as pd
 
 from proda_core.analysis.project.frames import decode_frame, encode_frame
 from proda_core.errors import InputError
-from proda_core.tables import Table
+from proda_core.tables import Table, limits
 
 FORMAT, VERSION = "proda-project", 1
 _MANIFEST = "manifest.json"
@@ -95,6 +95,7 @@ class Reader:
         self._archive = archive
         if excess := _excess(archive.infolist()):
             raise InputError(f"{name} is too large to open: {excess}.")
+        limits.check_memory(name, 4 * sum(file.file_size for file in archive.infolist()))
         content = self._unpack(_MANIFEST) if _MANIFEST in archive.namelist() else b""
         if FORMAT.encode() not in content:
             raise InputError(f"{name} is a zip file, but not a project. Choose a file that Save made.")
@@ -155,6 +156,6 @@ def reading(path: Path) -> Iterator[Reader]:
         raise
     except (
         zipfile.BadZipFile, zlib.error, msgspec.DecodeError, EOFError, OSError, NotImplementedError,
-        OverflowError, RecursionError, TypeError, ValueError,
+        LookupError, OverflowError, RecursionError, TypeError, ValueError,
     ) as error:  # fmt: skip
         raise InputError(f"{path.name} is damaged: {str(error).rstrip('.')}. {remedy}") from error

@@ -29,6 +29,7 @@ def is_zipped_workbook(path: Path) -> bool:
         size = sum(member.file_size for member in archive.infolist())
         limits.check_bytes(path.name, size, limits.MAX_WORKBOOK_BYTES, " for a workbook, once unpacked")
         limits.check_unpacked(path.name, size, path.stat().st_size)
+        limits.check_memory(path.name, 4 * size)
         for member in archive.namelist():
             if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
                 with archive.open(member) as sheet:
@@ -77,7 +78,7 @@ class ParquetSource(Source):
             meta = file.metadata
             size = sum(meta.row_group(i).total_byte_size for i in range(meta.num_row_groups))
             limits.check_bytes(path.name, size, limits.MAX_UNPACKED_BYTES, " once unpacked")
-            limits.check_cells(path.name, meta.num_rows, 1)
+            limits.check_rows(path.name, meta.num_rows)
             self._fields = file.schema_arrow.names
             first = next(file.iter_batches(TOP_ROWS, use_threads=False), None)
             columns = [] if first is None else [as_text(_simple(c)).to_pylist() for c in first.columns]

@@ -131,6 +131,16 @@ def test_a_second_launch_joins_the_first_with_a_ticket_that_works_once(desktop):
     assert [ask(ticket).status, ask(ticket).status] == [302, 403]
 
 
+def test_a_second_launch_opens_the_file_that_it_is_given(browser, desktop, small_file, cookie):
+    _, url, folder = desktop
+    with running(DESKTOP, str(small_file), "--no-browser", PRODA_STATE_DIR=str(folder)) as (second, ticket):
+        assert second.wait(30) == 0 and small_file.name not in ticket
+    with browser.new_page() as page:
+        page.goto(ticket, timeout=PATIENCE)
+        see(page, "Preview")
+    assert ask(url, "/join", "POST", Cookie=cookie, Origin=f"http://{urlsplit(url).netloc}").status == 403
+
+
 def test_the_desktop_opens_files_from_disk_keeps_a_log_and_quits(browser, desktop, small_file):
     process, url, folder = desktop
     with browser.new_page() as page:

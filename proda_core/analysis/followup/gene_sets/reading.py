@@ -10,6 +10,7 @@ from charset_normalizer import from_bytes
 from proda_core.analysis.followup.gene_sets.annotations import table_gene_sets
 from proda_core.analysis.followup.gene_sets.members import GeneSets
 from proda_core.errors import InputError
+from proda_core.tables import limits
 from proda_core.tables.options import Reading
 
 WHERE_TO_GET = (
@@ -60,6 +61,7 @@ def _text(path: Path) -> str:
         raise InputError(
             f"{path.name} holds more than {_LARGEST_FILE // 10**6} MB. Take the file of one organism."
         )
+    limits.check_memory(path.name, 10 * len(data))
     try:
         return data.decode("utf-8-sig")
     except UnicodeError:
