@@ -1,9 +1,12 @@
 import asyncio
+import runpy
 from types import SimpleNamespace
 
+import pytest
 from bokeh.document import Document
 from panel.io import document as sending
 
+from proda_app.page import delivery
 from proda_app.wizard import create_page
 
 
@@ -33,3 +36,11 @@ def test_a_change_made_as_the_last_one_is_sent_is_sent_too(monkeypatch):
     monkeypatch.setitem(sending.extra_socket_handlers, object, write)
     asyncio.run(change())
     assert sent == ["first", "second"]
+
+
+@pytest.mark.parametrize("name", ["_dispatch_msgs", "_WRITE_MSGS", "_WRITE_BLOCK"])
+def test_a_panel_without_the_private_names_still_starts(monkeypatch, name):
+    monkeypatch.delattr(sending, name)
+    before = dict(vars(sending))
+    runpy.run_path(delivery.__file__)["send_every_change"]()
+    assert create_page().main and vars(sending) == before
