@@ -24,8 +24,8 @@ def small_file(tmp_path_factory):
 def browser():
     """Not for the whole run: while Playwright is open, no other test can start an event loop."""
     executable = shutil.which("chromium") or shutil.which("chromium-browser")
-    if executable is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+    if executable is None and not os.environ.get("CI"):  # in CI, Playwright's own has to be there
+        pytest.skip("Chromium is not installed")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=executable)
 
