@@ -59,7 +59,9 @@ class Design:
             else:
                 choices[name] = (float(self.variables[name].mean()),)
         grid = pd.DataFrame(list(itertools.product(*choices.values())), columns=list(choices))
-        rows = encode_terms(self.terms, grid, self.factors)[0][self.names].to_numpy()
+        encoded = encode_terms(self.terms, grid, self.factors)[0]
+        # A design may lack coefficients of its terms, for empty cells. One of labels names them its own way.
+        rows = (encoded if encoded.shape[1] == len(self.names) else encoded[self.names]).to_numpy()
         means = rows.reshape(len(self.factors[factor]), -1, rows.shape[1]).mean(axis=1)
         return pd.DataFrame(means, index=list(self.factors[factor]), columns=self.names)
 
