@@ -163,12 +163,12 @@ def build_app(windows: Windows) -> None:
     windows.run(windows.python, "-m", "PyInstaller", "--noconfirm", *folders, windows.path(spec))
     # Wine without its 32-bit half cannot start the usual 32-bit installer. The fast packer saves minutes.
     options = "-XTarget amd64-unicode", "-XSetCompressor /FINAL zlib"
-    build.make_installer(out / build.NAME, windows.drive / "setup.exe", *options)
+    build.make_installer(out / build.NAME, windows.drive / "installer.exe", *options)
 
 
 def try_installer(windows: Windows) -> None:
     folder = windows.home / "AppData/Local/Programs/proDA Workbench"
-    program, setup = folder / f"{build.NAME}.exe", windows.drive / "setup.exe"
+    program, setup = folder / f"{build.NAME}.exe", windows.drive / "installer.exe"
     shortcut = windows.home / "AppData/Roaming/Microsoft/Windows/Start Menu/Programs/proDA Workbench.lnk"
     # `_?=` has the uninstaller run where it lies, so that its exit status can be had.
     uninstall = f"uninstall.exe /S _?={windows.path(folder)}".split(" ")

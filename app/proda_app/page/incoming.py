@@ -6,7 +6,6 @@ So the browser may write numbers and switches, but text only where a visitor typ
 """
 
 import logging
-from collections.abc import Iterator
 from typing import Any
 
 from bokeh.core.serialization import Serialized
@@ -28,7 +27,7 @@ def screen_changes(document: Document) -> None:
         events = []
         for event in patch.content["events"]:
             if _is_allowed(event):
-                events.append(event)
+                events.append(_with_models_named(event))
             elif event.get("attr") in _ECHOED:
                 _send_again(document, event["model"]["id"], event["attr"])
         apply(Serialized({"events": events}, patch.buffers), setter=setter)
@@ -48,11 +47,9 @@ def _send_again(document: Document, model_id: Any, name: str) -> None:
 def _is_allowed(event: dict[str, Any]) -> bool:
     match event:
         case {"kind": "ModelChanged", "attr": str(name), "new": new}:
-            allowed = _is_textless(new) or (name in TAKE_TEXT and not _makes_a_model(new))
-        case {"kind": "ColumnsPatched", "patches": patches}:  # a table's cell was edited
-            allowed = not _makes_a_model(patches)
-        case {"kind": "MessageSent", "msg_data": data}:  # a click, or a piece of an upload
-            allowed = not _makes_a_model(data)
+            allowed = _is_textless(new) or name in TAKE_TEXT
+        case {"kind": "ColumnsPatched" | "MessageSent"}:  # an edited cell; a click or a piece of an upload
+            allowed = True
         case _:
             allowed = False
     if not allowed:
@@ -66,15 +63,15 @@ def _is_textless(value: Any) -> bool:
     return value is None or isinstance(value, int | float)
 
 
-def _dictionaries(value: Any) -> Iterator[dict[str, Any]]:
-    if isinstance(value, dict):
-        yield value
-        value = list(value.values())
+def _with_models_named(value: Any) -> Any:
+    """Where `value` describes a model, give only its id. So Bokeh finds one of ours, and never builds one.
+
+    A browser also describes models that it got from us a moment ago, as when a new button is clicked.
+    """
     if isinstance(value, list):
-        for part in value:
-            yield from _dictionaries(part)
-
-
-def _makes_a_model(value: Any) -> bool:
-    """Bokeh builds a model of any class that a message describes."""
-    return any(part.get("type") == "object" for part in _dictionaries(value))
+        return [_with_models_named(part) for part in value]
+    if not isinstance(value, dict):
+        return value
+    if value.get("type") == "object":
+        return {"id": value.get("id")}
+    return {key: _with_models_named(part) for key, part in value.items()}

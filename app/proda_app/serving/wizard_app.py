@@ -1,7 +1,6 @@
 """The wizard as a Tornado application. Importing this takes seconds."""
 
 import secrets
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import ClassVar
@@ -30,8 +29,6 @@ class WizardApp(BokehTornado):
     """It knows no prefix: the gate takes that off, and the page's addresses are relative."""
 
     def __init__(self, make_page: Callable[[], mui.Page]) -> None:
-        # The page's widgets send their stylesheets back, and Bokeh would remark on each.
-        warnings.filterwarnings("ignore", "reference already known")
         silence(EMPTY_LAYOUT)  # the places for notices are empty most of the time
         super().__init__(
             build_applications({"/": make_page}, title="proDA Workbench", location=False),

@@ -4,7 +4,8 @@ import base64
 import json
 import re
 
-from bokeh.core.serialization import Serialized
+import pytest
+from bokeh.core.serialization import Serialized, UnknownReferenceError
 from bokeh.document import Document
 from bokeh.models import Button, Div
 
@@ -101,6 +102,26 @@ def test_numbers_and_switches_pass_and_text_and_new_parts_do_not():
     )
     assert (words.text, words.tags, words.width, words.visible) == ("ours", [], 5, False)
     assert document.roots == [words] and document.title != "theirs"
+
+
+def test_a_click_arrives_when_the_browser_describes_its_button_but_makes_none():
+    button, clicks = Button(label="ours"), []
+    button.on_click(lambda event: clicks.append(event))
+    document = screened(button)
+
+    def click(model_id):
+        model = {"type": "object", "name": "Button", "id": model_id, "attributes": {"label": "theirs"}}
+        data = {
+            "type": "event",
+            "name": "button_click",
+            "values": {"type": "map", "entries": [["model", model]]},
+        }
+        write(document, {"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": data})
+
+    click(button.id)
+    assert len(clicks) == 1 and button.label == "ours"
+    with pytest.raises(UnknownReferenceError):
+        click("new")
 
 
 def test_a_browser_that_goes_back_to_an_older_label_is_put_right():
