@@ -152,7 +152,8 @@ def run_tests(windows: Windows, arguments: list[str]) -> bool:
     """Those that need a browser skip themselves, as there is none."""
     (link := windows.packages / "for-tests.pth").write_text(windows.path(windows.test_packages))
     try:
-        return windows.call(windows.python, "-m", "pytest", "-q", *arguments, cwd=windows.source)[0] == 0
+        pytest = "-m", "pytest", "-q", "--capture=sys"  # so that the programs it starts inherit pipes
+        return windows.call(windows.python, *pytest, *arguments, cwd=windows.source)[0] == 0
     finally:
         link.unlink()
 
@@ -210,7 +211,9 @@ def double_clicked(windows: Windows, project: Path) -> Iterator[None]:
     browser.write_text("import pathlib, sys\n(pathlib.Path.home() / 'address.txt').write_text(sys.argv[1])")
     command = f'{windows.path(windows.python.with_name("pythonw.exe"))} {windows.path(browser)} "%1"'
     windows.run("reg", "add", r"HKCR\http\shell\open\command", "/ve", "/d", command, "/f")
-    windows.call("reg", "delete", r"HKCR\http\shell\open\ddeexec", "/f")
+    # Windows merges the user's file types into HKCR by itself, and Wine does not.
+    for key in ".proda", "proDAWorkbench.Project":
+        windows.run("reg", "copy", rf"HKCU\Software\Classes\{key}", rf"HKCR\{key}", "/s", "/f")
     start = ["wine", "start", "/wait", windows.path(project)]
     with subprocess.Popen(start, env=windows.variables, **smoke.PIPES) as app, smoke.new_page() as page:
         try:
