@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from proda_core.numerics.peaks import find_peak
 
@@ -145,11 +146,11 @@ class _Mixture:
         self._inflated = np.minimum(bins.variance, widest**2)
         self._log_constant = -special.betaln(bins.df / 2, 0.5) - 0.5 * np.log(bins.df)
 
-    def maximise(self, bounds: list[tuple[float, float]]) -> optimize.OptimizeResult:
+    def maximise(self, bounds: list[tuple[float, float]]) -> "scipy.optimize.OptimizeResult":
         n = len(self._changes)
         start = np.concatenate([np.zeros(3), np.sqrt([0.8, *[0.2 / n] * n])])
         limits = [*bounds, (0.01, 2), *[(-2, 2)] * n]
-        return optimize.minimize(
+        return scipy.optimize.minimize(
             self._loss, start, jac=True, method="L-BFGS-B", bounds=limits, options={"ftol": 1e-7}
         )
 

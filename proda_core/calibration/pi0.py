@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from proda_core.calibration.adjust import Floats, adjust_pvalues, as_pvalues
 from proda_core.errors import InputError, listing
@@ -46,7 +46,7 @@ def _spline_weights() -> Floats:
     def smoother(penalty: float) -> np.ndarray:
         return np.linalg.inv(np.eye(n) + penalty * roughness)
 
-    return smoother(brentq(lambda penalty: np.trace(smoother(penalty)) - 3, 1e-3, 1e6))[-1]
+    return smoother(scipy.optimize.brentq(lambda penalty: np.trace(smoother(penalty)) - 3, 1e-3, 1e6))[-1]
 
 
 def _storey_spline(u: Floats) -> float:

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import scipy
-from scipy.optimize import brentq
 from scipy.special import betaincinv
 
 from proda_core.numerics.moderation import posterior_variances, variance_prior
@@ -60,7 +59,9 @@ def _robust_prior(
     elif np.isinf(plain_df):
         return plain_df, plain_scale, plain_df
     else:
-        prior_df = plain_df if excess(1 / plain_df) <= 0 else 1 / brentq(excess, 0, 1 / plain_df)
+        prior_df = (
+            plain_df if excess(1 / plain_df) <= 0 else 1 / scipy.optimize.brentq(excess, 0, 1 / plain_df)
+        )
     scale = float(np.exp(np.median(clipped) - _clipped_moments(top, prior_df)[0]))
     return prior_df, scale, _own_df(variances / scale, top, prior_df)
 

@@ -1,7 +1,7 @@
 """Variances that borrow strength from one another (Smyth 2004)."""
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 from scipy.special import digamma, polygamma
 
 
@@ -18,7 +18,7 @@ def variance_prior(variances: np.ndarray, df: np.ndarray) -> tuple[float, float]
     excess = logs.var(ddof=1) - polygamma(1, df / 2).mean()
     if excess <= 1e-9:
         return np.inf, float(raised.mean())
-    half = np.exp(brentq(lambda log_half: polygamma(1, np.exp(log_half)) - excess, -20, 25))
+    half = np.exp(scipy.optimize.brentq(lambda log_half: polygamma(1, np.exp(log_half)) - excess, -20, 25))
     return float(2 * half), float(np.exp(logs.mean() + digamma(half) - np.log(half)))
 
 

@@ -1,7 +1,7 @@
 """How much each protein value counts in the test."""
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from proda_core.dropout.engine.cells import Data, Precision
 from proda_core.dropout.engine.modes import EXACT_FIT
@@ -32,7 +32,7 @@ def protein_precision(values: np.ndarray, errors: np.ndarray, design_matrix: np.
         return -estimate_variance_prior(squares[usable] / df[usable] / expected, df[usable])[2]
 
     if usable.sum() > 10:
-        between *= np.exp(minimize_scalar(misfit, bounds=(-4, 6), options={"xatol": 0.2}).x)
+        between *= np.exp(scipy.optimize.minimize_scalar(misfit, bounds=(-4, 6), options={"xatol": 0.2}).x)
     weights = np.where(seen, 1 / (between + own), 0.0)
     mean = weights.sum(axis=1) / seen.sum(axis=1)
     return Precision(weights / mean[:, None], np.median(mean) / mean)

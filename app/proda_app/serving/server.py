@@ -14,6 +14,7 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 from tornado.httpserver import HTTPServer
@@ -90,7 +91,7 @@ class Server:
         gate = Gate(setup.hosts, setup.access, setup.prefix, self._extras())
         listener = HTTPServer(gate, max_body_size=_LONGEST_BODY, ssl_options=setup.encryption)
         listener.add_sockets(self._sockets)
-        module = await asyncio.to_thread(importlib.import_module, "proda_app.serving.wizard_app")
+        module = await asyncio.to_thread(_load_wizard)
         # The disk is open only behind a token.
         make_page = module.page_maker(
             self._files_to_open,
@@ -128,6 +129,16 @@ class Server:
                 release_memory()
         _log.info("No tab has been open for %s seconds", limit)
         self.stop()
+
+
+def _load_wizard() -> ModuleType:
+    """What is imported stays for good, so searching it for garbage, now or later, only costs time."""
+    gc.disable()
+    try:
+        return importlib.import_module("proda_app.serving.wizard_app")
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def release_memory() -> None:

@@ -3,7 +3,7 @@
 from typing import Self
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 from scipy.special import betaln, digamma
 
 from proda_core.numerics.linear import Basis
@@ -43,7 +43,7 @@ def estimate_location_scale(distance: np.ndarray, variance: np.ndarray, repeats:
 
     low, high = 1e-8, 1000.0
     if imbalance(low) * imbalance(high) < 0:
-        return float(brentq(imbalance, low, high, xtol=1e-10))
+        return float(scipy.optimize.brentq(imbalance, low, high, xtol=1e-10))
     return float(np.average(distance**2, weights=repeats))
 
 

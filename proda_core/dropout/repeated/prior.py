@@ -8,7 +8,8 @@ of the two variances gets a prior on a grid, learnt from all features, and each 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from proda_core.dropout.engine.modes import EXACT_FIT
 from proda_core.dropout.repeated.outliers import df_of_spread
@@ -80,7 +81,7 @@ def estimate_noise(
         (np.log(0.5), np.log(np.clip(len(some) / _FEATURES_PER_DF, 1, _LARGEST_DF))),
         *[(None, None)] * (len(start) - 1),
     ]
-    best = optimize.minimize(
+    best = scipy.optimize.minimize(
         marginal.loss, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-7, "maxcor": 30}
     ).x
     everything, prior_df = _Marginal(*residuals, df, height), float(np.exp(best[0]))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
-from scipy.optimize import nnls
+import scipy
 
 from proda_core.errors import InputError
 from proda_core.tables.files.numbers import as_text, rough_numbers
@@ -238,7 +238,7 @@ def _equal_mixtures(rows: np.ndarray) -> list[int]:
     found = []
     for j in range(rows.shape[1]):
         try:
-            weights, misfit = nnls(np.delete(rows, j, axis=1), rows[:, j])
+            weights, misfit = scipy.optimize.nnls(np.delete(rows, j, axis=1), rows[:, j])
         except RuntimeError:
             continue
         used = weights[weights > 0.2 * weights.max()]
