@@ -44,7 +44,7 @@ function drawMenu(model, menu, status) {
   show(false)
   status.setAttribute("role", "status")
   menu.className = "menu"
-  menu.onkeydown = (event) => event.key === "Escape" && show(false)
+  menu.addEventListener("keydown", (event) => event.key === "Escape" && show(false))
   menu.append(toggle, choices, status)
 }
 

@@ -63,7 +63,7 @@ def button(page: Page, name: str) -> Locator:
 
 
 def see(page: Page, words: str) -> None:
-    expect(page.get_by_text(words).first).to_be_visible(timeout=PATIENCE)
+    expect(page.get_by_text(words).filter(visible=True).first).to_be_visible(timeout=PATIENCE)
 
 
 def download(page: Page, *clicks: Locator) -> bytes:

@@ -24,10 +24,11 @@ from proda_app.plots.design import design_figures
 from proda_app.plots.drawing.layers import Drawing
 from proda_app.plots.drawing.outputs.printing import FORMATS, figure_files
 from proda_app.plots.drawing.outputs.restyling import as_holoviews
-from proda_app.plots.drawing.style import Figure, group_colors
+from proda_app.plots.drawing.style import Figure
 from proda_app.plots.feature import feature_figure
 from proda_app.plots.fit import fit_pages
 from proda_app.plots.gene_sets import enrichment_figure, ranking_figure
+from proda_app.plots.groups import colors_of
 from proda_app.plots.hits import NAMED_ROWS, hit_map, overlap_figure, pair_map
 from proda_app.plots.peptides import has_peptides, peptide_plot
 from proda_app.plots.planner import plan_figures
@@ -230,7 +231,7 @@ def _scatter(results: Results, comparison: str | int, kind: str | None, mark: It
         raise InputError(f"These results have no {kind} plot, only {listing(offered)}.")
     scatter = offered[kind or next(iter(offered))]
     rows = [_row(hits, name) for name in ([mark] if isinstance(mark, str) else mark)]
-    return _plot(scatter.title, scatter.look_for, "", scatter.plot(hits, group_colors(results.groups), rows))
+    return _plot(scatter.title, scatter.look_for, "", scatter.plot(hits, colors_of(results), rows))
 
 
 def _position(results: Results, comparison: str | int) -> int:

@@ -1,5 +1,6 @@
 """The wizard: it puts the current step into the page's frame, and redraws when the `Workbench` changes."""
 
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,13 +14,14 @@ from panel.io.state import set_curdoc
 
 from proda_app.page import connection
 from proda_app.page.delivery import send_every_change
+from proda_app.page.downloads import size_figures
 from proda_app.page.frame import Frame
 from proda_app.page.header import Header
 from proda_app.page.incoming import screen_changes
 from proda_app.page.navigation import Navigation
 from proda_app.page.tokens import Tokens, tokens_of_request
 from proda_app.page.work_panel import WorkPanel
-from proda_app.steps import STEPS
+from proda_app.steps.kept import KeptSteps
 from proda_app.workbench.autosave import keep_saved
 from proda_app.workbench.state import DESIGN, Workbench
 from proda_app.workbench.visits import VISITS
@@ -35,14 +37,17 @@ class Wizard:
 
     def __init__(self, state: Workbench, document: Document | None = None, *extras: Any) -> None:
         self.state = state
-        self.step, self._generation = STEPS[state.step](state), state.generation
         self._work = WorkPanel(state)
         self.header = Header(state)
         self.header.extras += extras
+        self._steps = KeptSteps(state, self.header)
         self._navigation = navigation = Navigation(state)
+        if document is not None:
+            size_figures(document, lambda: state.presentation.size_mm)
         self._frame = Frame(self.header, navigation)
         self.page = self._frame.page
         self._document, self._update_due, self._dismissed = document, False, False
+        self._drawn_at: object = None
         self._watcher: Any = state.param.watch(self._schedule_update, _FOLLOWED)
         self._update()
         if document is not None:
@@ -92,10 +97,9 @@ class Wizard:
             return
         if state.busy and state.status is None:
             return  # the job's end or its first report follows in a moment; drawing now would only flicker
-        with set_curdoc(self._document), pn.io.hold():
-            if not isinstance(self.step, STEPS[state.step]) or self._generation != state.generation:
-                self.step, self._generation = STEPS[state.step](state), state.generation
-            step, done = self.step, state.is_done(state.step)
+        with set_curdoc(self._document), pn.io.hold(), self._one_survey():
+            step = self.step = self._steps.current()
+            done = state.is_done(state.step)
             waiting = (step.needs_result and not done) or (state.status is not None and state.step != DESIGN)
             with state.reporting(clear=False):
                 step.refresh_controls()
@@ -106,10 +110,24 @@ class Wizard:
                 controls=step.controls,
                 content=self._work.card if waiting else step.content,
                 error=state.error,
-                source=state.results.table.source if state.results else "",
+                keep=[
+                    self._work.card,
+                    *(part for one in self._steps.all for part in (one.controls, one.content)),
+                ],
             )
             self._navigation.refresh(waiting=waiting)
             self.header.refresh()
+        if self._document is not None:
+            state.work_ahead()
+
+    def _one_survey(self) -> AbstractContextManager[None]:
+        """Bokeh surveys the whole page for each part that is added. For a new step, once is enough."""
+        before, self._drawn_at = self._drawn_at, (self.state.step, self.state.comparison, self.state.busy)
+        return (
+            nullcontext()
+            if self._document is None or before == self._drawn_at
+            else self._document.models.freeze()
+        )
 
 
 def create_page(

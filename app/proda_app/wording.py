@@ -1,5 +1,7 @@
 """Sentences that the wizard and the command line share."""
 
+import re
+
 import pandas as pd
 
 from proda_core import Table
@@ -118,6 +120,21 @@ def unusual_options(offered: tuple[Option, ...], given: Options) -> str:
     return "".join(
         f" {option.label}: {(option.choices or {}).get(str(value), value)}." for option, value in changed
     )
+
+
+def title(results: Results) -> str:
+    """The name that the user gave the analysis, or else that of its file."""
+    chosen = results.settings.presentation
+    return (chosen and chosen.title) or results.table.source
+
+
+def p_value(value: float) -> str:
+    """Always with an exponent, so that a column of them reads in one way."""
+    return "–" if pd.isna(value) else re.sub(r"e\+?(-?)0?(?=\d)", r"e\1", f"{value:.2e}")
+
+
+def signed(value: float) -> str:
+    return "–" if pd.isna(value) else f"{value:+.2f}".replace("-", "−")
 
 
 def percent(share: float) -> str:

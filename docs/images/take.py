@@ -32,7 +32,9 @@ def main() -> None:
                 page.goto(re.findall(r"http://\S+", server.stdout.readline())[0])
                 for step, (button, words) in _PRESS_AND_AWAIT.items():
                     page.get_by_role("button", name=button).click()
-                    page.get_by_text(words).first.wait_for()
+                    page.get_by_text(words).filter(visible=True).first.wait_for()
+                    if step == "test":
+                        page.get_by_role("group", name="Results").get_by_role("cell").first.click()
                     page.mouse.move(0, 0)
                     page.wait_for_timeout(4000)
                     page.screenshot(path=Path(__file__).with_name(f"{step}-step.png"))

@@ -15,6 +15,7 @@ from proda_core.analysis.followup.gene_sets import annotation_sets, rank_gene_se
 from proda_core.analysis.followup.planner import plan_replicates
 from proda_core.analysis.hits import Hits, is_informative
 from proda_core.analysis.methods import METHODS, Fitted, Method, Option, find_method, resolve_options
+from proda_core.analysis.presentation import Presentation
 from proda_core.analysis.project import Project, open_project, save_project
 from proda_core.analysis.settings import (
     ComparisonChoices,
@@ -44,6 +45,7 @@ __all__ = [
     "Normalization",
     "Option",
     "Planning",
+    "Presentation",
     "Project",
     "Reading",
     "Results",

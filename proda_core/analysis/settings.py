@@ -12,6 +12,7 @@ from typing import Literal, Self, get_args
 import msgspec
 import pandas as pd
 
+from proda_core.analysis.presentation import Presentation
 from proda_core.calibration import Correction, check_correction
 from proda_core.errors import InputError, listing
 from proda_core.tables import Table, group_column
@@ -271,6 +272,8 @@ class Settings:
         correlated. "fixed" gives each a coefficient of its own, in the designs where that is possible.
     planning
         If given, the exports say how many replicates the next experiment needs.
+    presentation
+        The analysis's name, and the size, colours and order in its figures.
     """
 
     reading: Reading = field(default_factory=Reading)
@@ -281,6 +284,7 @@ class Settings:
     thresholds: Thresholds = field(default_factory=Thresholds)
     pairing: Pairing = "fixed"
     planning: Planning | None = None
+    presentation: Presentation | None = None
 
     def __post_init__(self) -> None:
         _check_choice("kind of pairing", self.pairing, get_args(Pairing))

@@ -42,13 +42,13 @@ def drop(page, path):
 
 
 def see(page, words):
-    found = page.get_by_text(words).first
+    found = page.get_by_text(words).filter(visible=True).first  # earlier steps stay in the page, hidden
     expect(found).to_be_visible()
     return found
 
 
 def press(page, label):
-    page.get_by_role("button", name=label).click()
+    page.get_by_role("button", name=label, exact=label == "Back").click()  # not "Background"
 
 
 def choose(page, current, option):
@@ -73,7 +73,41 @@ def walk_to_volcano(page):
         expect(page.get_by_role("button", name=f"Next: {step}")).to_be_in_viewport(ratio=1)
         press(page, f"Next: {step}")
         see(page, words)
-    expect(page.locator("canvas").first).to_be_visible()
+    expect(page.locator("canvas:visible").first).to_be_visible()
+
+
+def result_rows(page):
+    return page.get_by_role("group", name="Results").locator("tbody").last.locator("tr")
+
+
+def plot_of(page, axis_words):
+    """A handle on the view of the plot whose y axis has these words, once it is drawn."""
+    return page.wait_for_function(
+        """(words) => [...window.Bokeh?.index.all_views() ?? []].find((view) => view.model.type == "Plot"
+            && view.model.left[0]?.axis_label?.includes(words) && view.el.checkVisibility()
+            && view.has_finished() && view.frame.bbox.width > 0)""",
+        arg=axis_words,
+    )
+
+
+def place_in(plot, x, y):
+    """Where a plot draws this point on the page. It draws on a canvas, so it has to be asked."""
+    return plot.evaluate(
+        """({canvas_view, frame}, [x, y]) => {
+            const box = canvas_view.el.getBoundingClientRect()
+            return [box.x + frame.x_scale.compute(x), box.y + frame.y_scale.compute(y)]
+        }""",
+        [x, y],
+    )
+
+
+def layer_of(plot, index):
+    data = plot.evaluate(
+        """(view, index) => Object.entries(view.model.renderers.at(index).data_source.data).map(
+            ([name, cells]) => [name, [...cells]])""",
+        index,
+    )
+    return pd.DataFrame(dict(data))
 
 
 def hits_on_page(page):

@@ -13,15 +13,16 @@ from proda_app.plots.background import background_figures
 from proda_app.plots.design import design_figures
 from proda_app.plots.drawing.layers import FORMATS
 from proda_app.plots.drawing.outputs.printing import figure_files
-from proda_app.plots.drawing.style import Figure, group_colors
+from proda_app.plots.drawing.style import Figure
 from proda_app.plots.feature import feature_figure
 from proda_app.plots.fit import fit_pages
 from proda_app.plots.gene_sets import enrichment_figure, ranking_figure
+from proda_app.plots.groups import colors_of
 from proda_app.plots.hits import overlap_figure, result_figures
 from proda_app.plots.planner import plan_figures
 from proda_app.plots.quality import quality_figures
 from proda_app.plots.volcano import scatters
-from proda_core.analysis import Results, plan_replicates
+from proda_core.analysis import Presentation, Results, plan_replicates
 from proda_core.progress import Progress, portion
 
 QUALITY, DESIGN, FIT, ALL_COMPARISONS, PLAN = "quality", "design", "fit", "comparisons", "plan"
@@ -57,7 +58,7 @@ def gallery(
     printed, by_comparison = [], dict[int, list[Printed]]()
     for done, (topic, folder, draw) in enumerate(topics):
         printed += _printed(
-            topic, folder, draw(), formats, portion(report, done / n_parts, (done + 1) / n_parts)
+            results, topic, folder, draw(), formats, portion(report, done / n_parts, (done + 1) / n_parts)
         )
 
     def draw_comparison(index: int, share: float) -> None:
@@ -87,7 +88,7 @@ def comparison_figures(
 ) -> list[Printed]:
     figures = (_volcano if only_volcano else _of_comparison)(results, outcome, index)
     folder = f"{5 + index}-{file_name(outcome.hits.comparison.name)}"
-    return _printed(index, folder, figures, formats, portion(progress, 0, 1))
+    return _printed(results, index, folder, figures, formats, portion(progress, 0, 1))
 
 
 def _next(waiting: deque[int]) -> int | None:
@@ -98,14 +99,19 @@ def _next(waiting: deque[int]) -> int | None:
 
 
 def _printed(
-    topic: str | int, folder: str, figures: list[Figure], formats: Sequence[str], progress: Progress
+    results: Results,
+    topic: str | int,
+    folder: str,
+    figures: list[Figure],
+    formats: Sequence[str],
+    progress: Progress,
 ) -> list[Printed]:
-    printed = []
+    printed, size = [], (results.settings.presentation or Presentation()).size_mm
     for number, (title, look_for, verdict, plot) in enumerate(figures):
         progress(number / len(figures), "Drawing the figures")
         name = "volcano" if isinstance(topic, int) and not number else file_name(title)
         path = f"{folder}/{number + 1}-{name}"
-        printed.append(Printed(topic, title, look_for, verdict, path, figure_files(plot, formats)))
+        printed.append(Printed(topic, title, look_for, verdict, path, figure_files(plot, formats, size)))
     return printed
 
 
@@ -117,7 +123,7 @@ def _across(results: Results) -> list[Figure]:
 
 
 def _volcano(results: Results, outcome: Outcome, _: int) -> list[Figure]:
-    colors, plots = group_colors(results.groups), list(scatters(outcome.hits).values())
+    colors, plots = colors_of(results), list(scatters(outcome.hits).values())
     return [Figure(one.title, one.look_for, "", one.plot(outcome.hits, colors)) for one in plots[:1]]
 
 

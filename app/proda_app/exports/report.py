@@ -14,7 +14,7 @@ from proda_app.exports import account, gallery
 from proda_app.exports.account import Outcome
 from proda_app.exports.gallery import Printed
 from proda_app.exports.methods_text import methods_text
-from proda_app.plots.drawing.style import group_colors
+from proda_app.plots.groups import colors_of
 from proda_app.plots.volcano import display_names
 from proda_core.analysis import Results, plan_replicates
 from proda_core.analysis.followup.design_review import review_design
@@ -32,7 +32,7 @@ def report(results: Results, outcomes: Sequence[Outcome], figures: Sequence[Prin
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
-    environment.filters |= {"p": _p_value, "signed": _signed, "thousands": "{:,}".format}
+    environment.filters |= {"p": wording.p_value, "signed": wording.signed, "thousands": "{:,}".format}
     by_topic: dict[str | int, list[dict[str, Any]]] = {}
     for figure in figures:
         shown = by_topic.setdefault(figure.topic, [])
@@ -51,7 +51,7 @@ def report(results: Results, outcomes: Sequence[Outcome], figures: Sequence[Prin
         plan=results.settings.planning and plan_replicates(results),
         figures=by_topic,
         in_full=gallery.IN_FULL,
-        colors={group: color for group, color in group_colors(results.run_groups).items() if group},
+        colors={group: color for group, color in colors_of(results).items() if group},
         design=review_design(results).summary,
         warnings=account.general_warnings(results),
         dropped=account.dropped(results),
@@ -88,11 +88,3 @@ def _top_hits(results: Results, outcome: Outcome, seen: pd.DataFrame) -> dict[st
         for row, label in zip(table.to_dict("records"), display_names(table), strict=True)
     ]
     return {"groups": groups, "rows": rows, "only_ranked": only_ranked}
-
-
-def _p_value(value: float) -> str:
-    return "–" if pd.isna(value) else f"{value:.1e}" if value < 0.001 else f"{value:.3f}"
-
-
-def _signed(value: float) -> str:
-    return "–" if pd.isna(value) else f"{value:+.2f}".replace("-", "−")

@@ -72,7 +72,7 @@ def workbook(
     results, outcomes = project.results, outcomes or account.outcomes(project)
     book = Book()
     names = [_sheet_name(number, one.hits.comparison.name) for number, one in enumerate(outcomes, 1)]
-    notes = [f"{results.table.source}: {results.fitted.summary}", *account.general_warnings(results)]
+    notes = [f"{wording.title(results)}: {results.fitted.summary}", *account.general_warnings(results)]
     book.add("Summary", _summary(results, outcomes, names), notes, wrap=True)
     seen = detections(results)
     for name, outcome in zip(names, outcomes, strict=True):

@@ -6,27 +6,35 @@ import logging
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, ClassVar
+from weakref import WeakKeyDictionary
 
 import panel as pn
 import param
+from bokeh.document import Document
 from panel.custom import JSComponent
 
 from proda_app.assets_folder import ASSETS
 from proda_app.exports.printed import file_name
-from proda_app.plots.drawing.layers import FORMATS
-from proda_app.plots.drawing.outputs.screen import chart_of
+from proda_app.plots.drawing.layers import FORMATS, Size
+from proda_app.plots.drawing.outputs.screen import chart_of, redraw
 
 _PIECE = 3 * 2**20
 _PRESS = ThreadPoolExecutor(1)  # figures are drawn one at a time, and their queue should hold up nothing else
+_SIZES: WeakKeyDictionary[Any, Callable[[], Size]] = WeakKeyDictionary()
 _log = logging.getLogger(__name__)
 
 
-def _file_of(plot: Any, kind: str) -> bytes:
+def size_figures(document: Document, size: Callable[[], Size]) -> None:
+    """Every chart on this page asks `size` when it is downloaded."""
+    _SIZES[document] = size
+
+
+def _file_of(plot: Any, kind: str, size: Size) -> bytes:
     from proda_app.plots.drawing.outputs.printing import (
         figure_files,
     )  # matplotlib, which the page does without
 
-    return figure_files(plot, [kind])[kind]
+    return figure_files(plot, [kind], size)[kind]
 
 
 class Courier(JSComponent):
@@ -76,13 +84,16 @@ class Chart(pn.Column):
 
     @object.setter
     def object(self, plot: Any) -> None:
-        self._plot, self._pane.object = plot, chart_of(plot)
+        before, self._plot = self._plot, plot
+        if before is None or not redraw(self._pane.object, before, plot):
+            self._pane.object = chart_of(plot)
 
     async def _download(self, event: Any) -> None:
         try:
             kind = FORMATS[FORMATS.index(event.data)]
             frame = self._current() if self._current else self.object
-            content = await asyncio.get_running_loop().run_in_executor(_PRESS, _file_of, frame, kind)
+            size = _SIZES[pn.state.curdoc]() if pn.state.curdoc in _SIZES else (None, None)
+            content = await asyncio.get_running_loop().run_in_executor(_PRESS, _file_of, frame, kind, size)
         except Exception:
             _log.exception("A figure could not be drawn")
             self._menu._send_msg({"problem": "This figure could not be drawn. Please report it."})

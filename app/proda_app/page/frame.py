@@ -7,7 +7,9 @@ import panel_material_ui as mui
 from panel.util import edit_readonly
 
 from proda_app.assets_folder import ASSETS
-from proda_app.page import text, widgets
+from proda_app.page import text
+from proda_app.page.custom.keyboard import Keyboard
+from proda_app.page.custom.pacing import Deck, Pacing
 from proda_app.page.header import Header
 from proda_app.page.navigation import Navigation
 from proda_app.page.pager import message_card
@@ -15,7 +17,22 @@ from proda_app.page.pager import message_card
 _THEME = {
     "palette": {"primary": {"main": "#14507a"}, "background": {"default": "#f4f6f8"}},
     # Without a graphics card, animations take the time that the plots need.
-    "components": {"MuiMenu": {"defaultProps": {"transitionDuration": 0}}},
+    "components": {
+        "MuiMenu": {"defaultProps": {"transitionDuration": 0}},
+        "MuiLinearProgress": {"defaultProps": {"aria-label": "Progress"}},
+        "MuiButtonBase": {
+            "defaultProps": {"disableRipple": True},
+            "styleOverrides": {
+                "root": {
+                    "&.Mui-focusVisible, &:has(input:focus-visible)": {
+                        "outline": "2px solid #c77700",
+                        "outlineOffset": "-2px",
+                    }
+                }
+            },
+        },
+    },
+    "transitions": {"duration": dict.fromkeys(["shortest", "shorter", "short", "standard", "complex"], 0)},
     "shape": {"borderRadius": 6},
     "typography": {"fontSize": 13, "button": {"textTransform": "none", "fontSize": "0.875rem"}},
 }
@@ -30,26 +47,34 @@ class Frame:
 
     def __init__(self, header: Header, navigation: Navigation) -> None:
         self._heading = text.pane(margin=(0, 0, 10, 0))
-        self._error, self._source = text.pane(), text.pane(align="center")
+        self._error = text.pane(visible=False, margin=(0, 0, 12, 0))
+        self._controls = Deck(sizing_mode="stretch_width")
+        self._contents = Deck(sizing_mode="stretch_both", styles={"min-height": "0"})
         self._side = pn.Column(
+            self._heading,
+            self._controls.layout,
             width=290,
             sizing_mode="stretch_height",
             margin=0,
             styles={"overflow": "hidden auto", "padding-right": "10px"},
         )
         self._main = pn.Column(
+            self._error,
+            self._contents.layout,
             sizing_mode="stretch_both",
             margin=0,
-            styles={"gap": "12px", "overflow": "hidden auto", "min-width": "0"},
+            styles={"overflow": "hidden auto", "min-width": "0", "min-height": "0"},
         )
         self.page = self._page(header, navigation)
 
-    def show(self, *, title: str, purpose: str, controls: Any, content: Any, error: str, source: str) -> None:
+    def show(
+        self, *, title: str, purpose: str, controls: Any, content: Any, error: str, keep: list[Any]
+    ) -> None:
+        """Earlier controls and contents that are among `keep` stay in the browser, hidden."""
         self._heading.object = text.title(title) + text.hint(purpose)
-        self._error.object = text.banner("error", error)
-        widgets.fill(self._side, self._heading, controls)
-        widgets.fill(self._main, *([self._error] if error else []), content)
-        self._source.object = text.hint(source)
+        self._error.param.update(object=text.banner("error", error) if error else "", visible=bool(error))
+        self._controls.show(controls, keep)
+        self._contents.show(content, keep)
 
     def show_only(self, heading: str, words: str) -> None:
         """Replace everything, the header's buttons too, with a message."""
@@ -66,7 +91,7 @@ class Frame:
         )
         footer = pn.Row(
             navigation.back,
-            self._source,
+            header.presentation,
             navigation.next,
             margin=0,
             sizing_mode="stretch_width",
@@ -82,6 +107,8 @@ class Frame:
             body,
             footer,
             *header.extras,
+            Pacing(margin=0),
+            Keyboard(margin=0),
             margin=0,
             styles={"position": "fixed", "inset": "0", "padding-top": "68px", "background": "#f4f6f8"},
         )

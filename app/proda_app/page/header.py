@@ -10,9 +10,11 @@ import panel_material_ui as mui
 
 from proda_app import wording
 from proda_app.exports import files
+from proda_app.exports.printed import file_name
 from proda_app.exports.script import script
 from proda_app.exports.workbook import workbook
 from proda_app.page import text, widgets
+from proda_app.page.custom.presentation import PresentationDialog
 from proda_app.page.downloads import Courier
 from proda_app.workbench.jobs import Job, Status
 from proda_app.workbench.state import IMPORT, NORMALISE, TEST, Workbench
@@ -67,14 +69,14 @@ _NOTE = {
 
 
 class Header:
-    """`buttons` go into the header, and `extras` anywhere on the page."""
+    """`buttons` go into the header, `presentation` into the footer, and `extras` anywhere on the page."""
 
     def __init__(self, state: Workbench) -> None:
         self._state, self._courier = state, Courier(margin=0)
         self._job: Job[bytes] | None = None
         self._new = widgets.button("New analysis", self._ask, **_LOOK)
         opener = widgets.upload(state, "Open", self._open, sizing_mode=None, **_LOOK)
-        self._save = widgets.button("Save", self._save_project, **_LOOK)
+        self._save = widgets.button("Save", self.save_project, **_LOOK)
         self._export = mui.MenuButton(label="Export", **_LOOK)
         self._export.on_click(self._export_chosen)  # type: ignore[arg-type]  # it passes the item
         self.buttons = pn.Row(
@@ -82,10 +84,12 @@ class Header:
         )
         self.switched = self._new, self._save, self._export
         self._note = pn.Column(pn.Spacer(), margin=0, styles=_NOTE)  # Bokeh warns of an empty column
+        self.presentation = PresentationDialog(state)
         self.extras = [self._note, self._courier]
 
     def refresh(self) -> None:
         state = self._state
+        self.presentation.refresh()
         self._new.disabled = not (state.results or state.external or state.attempt)
         self._save.disabled = state.results is None
         items = [{"label": label} for label, export in EXPORTS.items() if state.is_done(export.needs)]
@@ -128,15 +132,21 @@ class Header:
             await self._state.go(IMPORT)
         await self._state.files.open_table(path)
 
-    async def _save_project(self) -> None:
+    async def save_project(self) -> None:
         if (results := self._state.results) is not None:
             name = Path(results.table.source).name.partition(".")[0] or "analysis"
+            if (title := wording.title(results)) != results.table.source:
+                name = file_name(title)
             await self._download(name + SUFFIX, lambda project, _: project_bytes(project))
 
     def _export_chosen(self, item: dict[str, Any]) -> None:
-        export = EXPORTS[item["label"]]
+        pn.state.execute(partial(self.export, item["label"]))
+
+    async def export(self, label: str) -> None:
+        """Download one of the `EXPORTS`."""
+        export = EXPORTS[label]
         if self._state.is_done(export.needs):
-            pn.state.execute(partial(self._download, export.file, export.make))
+            await self._download(export.file, export.make)
 
     async def _download(self, name: str, make: _Make) -> None:
         """As a job of its own, so that a fit can go on beside it."""

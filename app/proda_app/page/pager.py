@@ -15,11 +15,11 @@ from proda_app.workbench.state import Workbench
 class Pager:
     """A row of buttons, and the cards of the chosen page. A page is made when it is first shown."""
 
-    def __init__(self, state: Workbench) -> None:
+    def __init__(self, state: Workbench, first: str = "") -> None:
         self._state = state
         self._pages: Mapping[str, Callable[[], list[Any]]] = {}
         self.switch = mui.RadioButtonGroup(
-            options=[""],
+            options=[first],
             size="small",
             variant="outlined",
             margin=0,

@@ -1,6 +1,6 @@
 """Text on the page. Everything that goes in is escaped, so users' names can never become markup."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any, Literal
 
@@ -46,6 +46,17 @@ def figures(values: Mapping[str, str]) -> str:
     """Large numbers, each above its caption."""
     cells = (f"<div><b>{escape(value)}</b>{hint(caption)}</div>" for caption, value in values.items())
     return f'<div class="figures">{"".join(cells)}</div>'
+
+
+def table(heads: Sequence[str], rows: Iterable[Sequence[str]], numeric: Sequence[str] = ()) -> str:
+    """A short table. The columns whose heads are in `numeric` stand to the right."""
+    looks = [' class="number"' * (head in numeric) for head in heads]
+
+    def line(tag: str, cells: Sequence[str]) -> str:
+        parts = (f"<{tag}{look}>{escape(cell)}</{tag}>" for look, cell in zip(looks, cells, strict=True))
+        return f"<tr>{''.join(parts)}</tr>"
+
+    return f"<table>{line('th', heads)}{''.join(line('td', row) for row in rows)}</table>"
 
 
 def chips(colors: Mapping[str, str]) -> str:

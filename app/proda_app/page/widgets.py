@@ -18,7 +18,7 @@ from proda_core.analysis import Option, resolve_options
 from proda_core.analysis.settings import Options
 
 Handler = Callable[[Any], Awaitable[None]]
-FIELD: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (8, 0)}
+FIELD: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (10, 0)}
 _CARD = {"background": "white", "border": "1px solid #dde3e9", "border-radius": "8px", "padding": "12px 14px"}
 _TABLE_STYLES = (ASSETS / "table.css").read_text(encoding="utf-8")
 _SHOWN = "shown by the program"
@@ -76,7 +76,8 @@ def number(label: str, value: float, handler: Handler, help: str = "", **limits:
             value=value,
             helper_text=help,
             size="small",
-            sx={"& input": {"padding": "6px 0"}},
+            # Its + and − buttons have no names for a screen reader. The arrow keys do the same.
+            sx={"& input": {"padding": "6px 14px"}, "& .MuiInputAdornment-root": {"display": "none"}},
             format="0.[000000]",
             **limits,
             **FIELD,
@@ -143,9 +144,8 @@ class Controls:
 
     def folded(self, title: str, *controls: Any) -> mui.Accordion:
         """It stays open while its controls are replaced."""
-        accordion = self.keep(title, None, None, lambda: folded(title))
-        fill(accordion[0], *controls)
-        return accordion
+        fold = self.keep(title, None, None, lambda: _Fold(title))
+        return fold.holding(controls)
 
 
 def fill(layout: Any, *parts: Any) -> None:
@@ -154,18 +154,42 @@ def fill(layout: Any, *parts: Any) -> None:
         layout[:] = parts
 
 
+class _Fold:
+    """Its controls go to the browser only once it has been opened, since each takes a while to draw."""
+
+    def __init__(self, title: str) -> None:
+        look = {
+            "& .MuiAccordion-root": {"boxShadow": "none", "background": "none"},
+            "& .MuiAccordionSummary-root": {"padding": "0 10px", "minHeight": "36px"},
+            "& .MuiAccordionDetails-root": {"padding": "0 10px 4px"},
+            "boxShadow": "none",
+        }
+        self._controls: Sequence[Any] = ()
+        self._content, self._opened = pn.Column(sizing_mode="stretch_width", margin=0), False
+        self._accordion = mui.Accordion(
+            (title, self._content),
+            title_variant="subtitle2",
+            disable_gutters=True,
+            elevation=0,
+            sx=look,
+            **FIELD,
+        )
+        self._accordion.param.watch(self._open, "active")
+
+    def holding(self, controls: Sequence[Any]) -> mui.Accordion:
+        self._controls = controls
+        if self._opened:
+            fill(self._content, *controls)
+        return self._accordion
+
+    def _open(self, _: Any) -> None:
+        self._opened = True
+        self.holding(self._controls)
+
+
 def folded(title: str, *controls: Any) -> mui.Accordion:
     """Expert options, closed until asked for."""
-    look = {
-        "& .MuiAccordion-root": {"boxShadow": "none", "background": "none"},
-        "& .MuiAccordionSummary-root": {"padding": "0 10px", "minHeight": "36px"},
-        "& .MuiAccordionDetails-root": {"padding": "0 10px 4px"},
-        "boxShadow": "none",
-    }
-    content = pn.Column(*controls, sizing_mode="stretch_width", margin=0)
-    return mui.Accordion(
-        (title, content), title_variant="subtitle2", disable_gutters=True, elevation=0, sx=look, **FIELD
-    )
+    return _Fold(title).holding(controls)
 
 
 def option_controls(state: Workbench, section: str, offered: tuple[Option, ...]) -> list[Any]:

@@ -15,7 +15,11 @@ class WorkPanel:
         self._state = state
         self._words = text.pane()
         self._bar = mui.LinearProgress(
-            value=0, variant="determinate", sizing_mode="stretch_width", margin=(14, 0)
+            value=0,
+            variant="determinate",
+            sizing_mode="stretch_width",
+            margin=(14, 0),
+            sx={"& span": {"transition": "none"}},
         )
         self.button = widgets.button("Cancel", self._toggle, variant="outlined")
         self.card = widgets.card(

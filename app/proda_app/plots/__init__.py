@@ -6,6 +6,7 @@
 - Of the next experiment: `planner`.
 - Of the p-values: `calibration`, and the `trial` of the methods.
 
-They are HoloViews objects, made with the tools in `drawing`. They are styled for Bokeh, and also for
+They are HoloViews objects, made with the tools in `drawing` and the colours in `groups`.
+They are styled for Bokeh, and also for
 matplotlib if that backend is loaded before the call.
 """

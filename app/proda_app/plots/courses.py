@@ -12,6 +12,7 @@ from proda_app.plots.drawing.heatmap import ticks
 from proda_app.plots.drawing.layers import Drawing
 from proda_app.plots.drawing.shelf import Shelf
 from proda_app.plots.drawing.style import Figure
+from proda_app.plots.groups import colors_of
 from proda_core.analysis import Results
 from proda_core.analysis.comparisons.courses import Course
 from proda_core.analysis.followup.courses import TypicalCourses, course_means, sample_places
@@ -21,7 +22,7 @@ _MOST_LINES = 60  # in each typical course
 
 def _series_colors(results: Results, course: Course) -> dict[str, str]:
     if course.series_column == results.experiment.group_column:
-        return style.group_colors(results.groups)
+        return colors_of(results)
     return style.group_colors(course.series) | {"": style.INK}
 
 
@@ -38,9 +39,7 @@ def course_plot(results: Results, course: Course, name: str) -> Drawing:
     replicates = places.groupby(["series", "point"])["point"]
     size = replicates.transform("size")
     spread = (replicates.cumcount() - (size - 1) / 2) * np.minimum(0.1, 0.45 / count / size)
-    shades = (
-        places["series"].map(colors) if count > 1 else results.groups.map(style.group_colors(results.groups))
-    )
+    shades = places["series"].map(colors) if count > 1 else results.groups.map(colors_of(results))
     x = places["point"].map(course.points.index) + places["series"].map(aside) + spread
     frame = pd.DataFrame({"x": x, "y": values, "sample": values.index.map(str), "shade": shades})
     shelf, right = Shelf.below(np.array([*values, *means])), len(course.points) - 0.5

@@ -9,6 +9,7 @@ from proda_app.plots.drawing.heatmap import ticks
 from proda_app.plots.drawing.layers import Drawing
 from proda_app.plots.drawing.samples import named_bars
 from proda_app.plots.drawing.style import Figure
+from proda_app.plots.groups import Colors, colors_of, in_order
 from proda_core.analysis import Results
 from proda_core.analysis.experiment import model_columns
 from proda_core.analysis.followup.design_review import batch_gaps, batch_warning
@@ -22,8 +23,8 @@ def design_figures(results: Results) -> list[Figure]:
     roles = choices.group_column, choices.second_factor, choices.paired_by, choices.batch
     others = [name for name in model_columns(choices) if name in rows and name != choices.group_column]
     blocks = [name for name in others if name in roles or name not in choices.samples.numeric]
-    figures = [_layout_figure(groups, rows[name], name) for name in blocks[:2]]
-    figures = figures or [_layout_figure(groups, pd.Series("all", rows.index), "")]
+    figures = [_layout_figure(colors_of(results), groups, rows[name], name) for name in blocks[:2]]
+    figures = figures or [_layout_figure(colors_of(results), groups, pd.Series("all", rows.index), "")]
     if (gaps := batch_gaps(results)) is not None:
         figures.append(
             Figure(
@@ -36,9 +37,9 @@ def design_figures(results: Results) -> list[Figure]:
     return figures
 
 
-def _layout_figure(groups: pd.Series, blocks: pd.Series, name: str) -> Figure:
+def _layout_figure(colors: Colors, groups: pd.Series, blocks: pd.Series, name: str) -> Figure:
     counts = pd.crosstab(groups.to_numpy(), blocks.to_numpy()).to_numpy()
-    plot = sample_layout(groups, blocks)
+    plot = sample_layout(groups, blocks, colors)
     if not name:
         verdict = (
             "Every group has three runs or more."
@@ -64,17 +65,19 @@ def _layout_figure(groups: pd.Series, blocks: pd.Series, name: str) -> Figure:
     )
 
 
-def sample_layout(groups: pd.Series, blocks: pd.Series) -> Drawing:
+def sample_layout(groups: pd.Series, blocks: pd.Series, colors: Colors) -> Drawing:
     """A dot for each sample, in the row of its group and the column of its block."""
-    (row, group_names), (column, block_names) = pd.factorize(groups), pd.factorize(blocks)
+    group_names, (column, block_names) = in_order(groups, colors), pd.factorize(blocks)
+    row = groups.map(group_names.index).to_numpy(dtype=int)
     cells = pd.Series(row).groupby([row, column])
     place, size = cells.cumcount().to_numpy(), cells.transform("size").to_numpy()
     across = max(int(np.ceil(np.sqrt(size.max()))), min(size.max(), 12 // len(block_names)))
     lines = np.ceil(size / across)
     x = column + (place % across - (np.minimum(size, across) - 1) / 2) * 0.6 / across
     y = -row - (place // across - (lines - 1) / 2) * 0.6 / max(lines.max(), 3)
-    colors = groups.map(style.group_colors(groups)).to_numpy()
-    dots = hv.Points((x, y, colors, groups.index.to_numpy()), vdims=["color", "sample"])
+    dots = hv.Points(
+        (x, y, groups.map(colors).to_numpy(), groups.index.to_numpy()), vdims=["color", "sample"]
+    )
     dots = style.dots(dots, "color", size=14 if len(groups) <= 40 else 7, alpha=0.9)
     return style.figure(
         [style.hover(dots, ("Sample", "@sample"))],

@@ -8,9 +8,9 @@ from proda_app.plots.drawing import style
 from proda_app.plots.drawing.heatmap import SEQUENTIAL, heat_map
 from proda_app.plots.drawing.layers import Drawing
 from proda_app.plots.drawing.style import Figure
+from proda_app.plots.groups import Colors, colors_of, in_order, shapes_of
 from proda_core.analysis import Results
 from proda_core.analysis.followup.clustering import cluster, misplaced_samples, scale_to_plane
-from proda_core.design.amounts import in_order_of_amount
 from proda_core.errors import listing
 
 
@@ -28,18 +28,18 @@ def distance_figures(results: Results) -> list[Figure]:
             "Distances between samples",
             "Replicates should form dark squares.",
             verdict,
-            _distance_map(between, groups),
+            _distance_map(between, groups, colors_of(results)),
         ),
         Figure(
             "Map of the samples (MDS)",
             "Replicates should lie together, and groups apart.",
             "",
-            _mds_plot(between, groups),
+            _mds_plot(between, groups, colors_of(results)),
         ),
     ]
 
 
-def _distance_map(distances: pd.DataFrame, groups: pd.Series) -> Drawing:
+def _distance_map(distances: pd.DataFrame, groups: pd.Series, colors: Colors) -> Drawing:
     order, tree = cluster(distances.to_numpy())
     apart = distances.to_numpy()[~np.eye(len(distances), dtype=bool)]
     plot = heat_map(
@@ -47,19 +47,21 @@ def _distance_map(distances: pd.DataFrame, groups: pd.Series) -> Drawing:
         "Distance",
         limits=(apart.min(), apart.max()),
         colors=SEQUENTIAL[::-1],
-        column_colors=groups.map(style.group_colors(groups)).to_dict(),
+        column_colors=groups.map(colors).to_dict(),
         column_tree=tree,
     )
     return style.styled(plot, bokeh={"xaxis": None})  # on screen the room is better spent on the rows
 
 
-def _mds_plot(distances: pd.DataFrame, groups: pd.Series) -> Drawing:
+def _mds_plot(distances: pd.DataFrame, groups: pd.Series, colors: Colors) -> Drawing:
     points, shares = scale_to_plane(distances.to_numpy())
     frame = pd.DataFrame({"x": points[:, 0], "y": points[:, 1], "sample": distances.index.map(str)})
-    colors, layers = style.group_colors(groups), []
-    for group in in_order_of_amount(groups[distances.index].unique()):
+    shapes, layers = shapes_of(colors), []
+    for group in in_order(groups[distances.index], colors):
         members = frame[groups[distances.index].to_numpy() == group]
-        layer = style.dots(hv.Points(members, ["x", "y"], "sample", label=group), colors[group], size=11)
+        layer = style.dots(
+            hv.Points(members, ["x", "y"], "sample", label=group), colors[group], size=11, shape=shapes[group]
+        )
         layers.append(style.hover(layer, ("Sample", "@sample")))
     labels = (f"Dimension {k + 1} ({share:.0%} of the spread)" for k, share in enumerate(shares))
     return style.figure(layers, *labels, legend="right", padding=0.1)

@@ -9,9 +9,9 @@ import pandas as pd
 from proda_app.plots.drawing import style
 from proda_app.plots.drawing.layers import Drawing
 from proda_app.plots.drawing.style import Figure
+from proda_app.plots.groups import Colors, colors_of, in_order, shapes_of
 from proda_core import dropout_probability
 from proda_core.analysis import Results
-from proda_core.design.amounts import in_order_of_amount
 from proda_core.errors import listing
 from proda_core.numerics.tails import t_density
 
@@ -33,17 +33,19 @@ def gap_figures(results: Results) -> list[Figure]:
     look_for = (
         "A curve for each sample, which should follow its dots. One far to the right is a less sensitive run."
     )
-    plot = _dropout_curves(details["curves"], details["gap_rates"], results.groups)
+    plot = _dropout_curves(details["curves"], details["gap_rates"], results.groups, colors_of(results))
     return [Figure("How faint is too faint?", look_for, verdict, plot)]
 
 
-def _dropout_curves(curves: pd.DataFrame, gap_rates: pd.DataFrame, groups: pd.Series) -> Drawing:
+def _dropout_curves(
+    curves: pd.DataFrame, gap_rates: pd.DataFrame, groups: pd.Series, colors: Colors
+) -> Drawing:
     """Each sample's chance of a gap against the intensity, over the shares of gaps that it really has."""
     curves = curves.dropna()
     curves = curves.iloc[:: -(-len(curves) // _MOST_CURVES) or 1]
     span = pd.concat([gap_rates["intensity"], curves["position"]])
-    x, colors, layers = np.linspace(span.min() - 2, span.max() + 1, 80), style.group_colors(groups), []
-    for group in in_order_of_amount(groups[curves.index].unique()):
+    x, shapes, layers = np.linspace(span.min() - 2, span.max() + 1, 80), shapes_of(colors), []
+    for group in in_order(groups[curves.index], colors):
         members = curves[groups[curves.index] == group]
         paths = [
             {
@@ -57,7 +59,7 @@ def _dropout_curves(curves: pd.DataFrame, gap_rates: pd.DataFrame, groups: pd.Se
         points = hv.Points((rates["intensity"], 100 * rates["share"]), label=group)
         lines = style.line(hv.Contours(paths, vdims="sample"), colors[group], width=1.5, alpha=0.7)
         layers += [
-            style.dots(points, colors[group], size=4, alpha=0.6),
+            style.dots(points, colors[group], size=5, alpha=0.8, shape=shapes[group]),
             style.hover(lines, ("Sample", "@sample")),
         ]
     axes: dict[str, Any] = {"xlim": (x[0], x[-1]), "ylim": (-2, 102)}

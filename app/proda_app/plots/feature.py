@@ -10,13 +10,13 @@ from proda_app.plots.drawing.heatmap import ticks
 from proda_app.plots.drawing.layers import Drawing
 from proda_app.plots.drawing.shelf import Shelf
 from proda_app.plots.drawing.style import Figure
+from proda_app.plots.groups import Colors, colors_of, in_order
 from proda_app.plots.peptides import PeptideEvidence, peptide_evidence, peptide_layers
 from proda_app.plots.sites import site_plot, site_words
 from proda_app.plots.volcano import display_names
 from proda_core.analysis import Hits, Results
 from proda_core.analysis.comparisons.courses import find_course
 from proda_core.design import contrast_sides
-from proda_core.design.amounts import in_order_of_amount
 
 
 def feature_figure(results: Results, hits: Hits, index: int) -> Figure:
@@ -40,13 +40,14 @@ def feature_figure(results: Results, hits: Hits, index: int) -> Figure:
         words.append(f"Not tested: {row['reason']}.")
     label, evidence = display_names(hits.table.loc[[index]]).iloc[0], None
     words += ["Rests on one peptide."] * bool(row.get("one_peptide"))
+    words += ["Unstable fit: check its peptides."] * bool(row.get("intensity_unstable"))
     if comparison.against_protein:
         plot = site_plot(row)
     elif comparison.first is None and (course := find_course(results.experiment)):
         plot = course_plot(results, course, row["name"])
     else:
         evidence = peptide_evidence(results, row) if "one_peptide" in row else None
-        plot = feature_plot(values, results.groups, sides, row, evidence)
+        plot = feature_plot(values, results.groups, colors_of(results), sides, row, evidence)
     has_gaps = values.isna().any() and not comparison.against_protein
     if evidence is not None and len(evidence.peptides):
         words.append(f"Lines are peptides{'; pink ones disagree' * bool(evidence.aberrant.any())}.")
@@ -58,6 +59,7 @@ def feature_figure(results: Results, hits: Hits, index: int) -> Figure:
 def feature_plot(
     values: pd.Series,
     groups: pd.Series,
+    colors: Colors,
     sides: np.ndarray,
     row: pd.Series,
     evidence: PeptideEvidence | None = None,
@@ -67,8 +69,8 @@ def feature_plot(
     The estimate starts from the mean measurement on the minus side of the comparison, or on the plus side
     if the other was never seen.
     """
-    groups, colors = groups[values.index], style.group_colors(groups)
-    levels = in_order_of_amount(dict.fromkeys(groups))
+    groups = groups[values.index]
+    levels = in_order(groups, colors)
     within, size = groups.groupby(groups).cumcount(), groups.map(groups.value_counts())
     x = groups.map(levels.index).astype(float) + (within - (size - 1) / 2) * np.minimum(0.13, 0.6 / size)
     frame = pd.DataFrame({"x": x, "y": values, "sample": values.index.map(str), "shade": groups.map(colors)})

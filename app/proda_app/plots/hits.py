@@ -9,6 +9,7 @@ from proda_app.plots.drawing import style
 from proda_app.plots.drawing.heatmap import DIVERGING, heat_map
 from proda_app.plots.drawing.overlap import upset_plot
 from proda_app.plots.drawing.style import Figure
+from proda_app.plots.groups import colors_of
 from proda_app.plots.volcano import display_names, scatters
 from proda_core.analysis import Hits, Results
 from proda_core.analysis.comparisons.courses import find_course
@@ -23,7 +24,7 @@ _MOST_ROWS = 1000
 
 def result_figures(results: Results, comparison: int) -> list[Figure]:
     """Every figure of one comparison that needs no choice from the user."""
-    hits, colors = results.hits(comparison), style.group_colors(results.groups)
+    hits, colors = results.hits(comparison), colors_of(results)
     figures = [Figure(one.title, one.look_for, "", one.plot(hits, colors)) for one in scatters(hits).values()]
     maps = hit_map(results, hits, NAMED_ROWS), pair_map(results, hits)
     figures += [found[0] for found in maps if found]
@@ -48,7 +49,7 @@ def hit_map(results: Results, hits: Hits, most: int = _MOST_ROWS) -> tuple[Figur
         "log2 from the row's mean",
         limits=(-limit, limit),
         colors=DIVERGING,
-        column_colors=groups.map(style.group_colors(groups)).to_dict(),
+        column_colors=groups.map(colors_of(results)).to_dict(),
         column_tree=tree,
     )
     title = (

@@ -9,6 +9,7 @@ import pandas as pd
 from proda_app.plots.drawing import samples, style
 from proda_app.plots.drawing.layers import Drawing
 from proda_app.plots.drawing.style import Figure
+from proda_app.plots.groups import Colors, colors_of
 from proda_core.analysis import Results
 from proda_core.analysis.followup.trust import balances, normalisation_doubt
 from proda_core.numerics.peaks import smooth_density
@@ -21,12 +22,12 @@ def normalisation_figures(results: Results, groups: pd.Series) -> list[Figure]:
     """`groups` gives the samples in the order in which to draw them."""
     before, after = (table.intensities[groups.index] for table in (results.runs.before, results.runs.after))
     return [
-        _shift_figure(before, after, groups),
+        _shift_figure(before, after, groups, colors_of(results)),
         _ratio_figure(results, results.runs.before.intensities, groups),
     ]
 
 
-def _shift_figure(before: pd.DataFrame, after: pd.DataFrame, groups: pd.Series) -> Figure:
+def _shift_figure(before: pd.DataFrame, after: pd.DataFrame, groups: pd.Series, colors: Colors) -> Figure:
     shifts = (after - before).mean().fillna(0)
     largest, verdict = shifts.abs().idxmax(), "Nothing was changed."
     if shifts.abs().max() > 0:
@@ -36,7 +37,7 @@ def _shift_figure(before: pd.DataFrame, after: pd.DataFrame, groups: pd.Series) 
         "What was done to each sample",
         "A sample with too little material is raised. A shift of 1 doubles all its values.",
         verdict,
-        samples.shift_bars(shifts, groups),
+        samples.shift_bars(shifts, groups.map(colors)),
     )
 
 
@@ -48,8 +49,9 @@ def _ratio_figure(results: Results, before: pd.DataFrame, groups: pd.Series) -> 
         empty = style.figure([hv.Curve([])], "log2 ratio", f"Share of {noun}s", xlim=(-1, 1), ylim=(0, 1))
         return Figure("Did it work?", look_for, f"Too few {noun}s were measured to show a peak.", empty)
     by_group = groups[groups != ""].nunique() > 1
-    colors = style.group_colors(groups) if by_group else dict(zip(groups.index, cycle(style.PALETTE)))
+    colors = colors_of(results) if by_group else dict(zip(groups.index, cycle(style.PALETTE)))
     base = next(level for level in (reference, *groups) if level in set(groups) - {""}) if by_group else None
+    new = sorted(new, key=lambda one: list(colors).index(one.name))
     plot = _ratio_plot(old, new, colors, f"log2 ratio to {base or 'the other samples'}", noun)
     return Figure("Did it work?", look_for, _ratio_verdict(results, old, new), plot)
 

@@ -9,8 +9,8 @@ import pandas as pd
 from proda_app.plots.drawing import style
 from proda_app.plots.drawing.heatmap import heat_map
 from proda_app.plots.drawing.layers import Drawing
+from proda_app.plots.groups import colors_of, side_by_side
 from proda_core.analysis import Results
-from proda_core.design.amounts import in_order_of_amount
 from proda_core.preprocess.peptides import protein_of_peptides
 
 _MOST_PEPTIDES, _PINK = 8, "#d6409f"
@@ -77,9 +77,11 @@ def _peptides_of(results: Results, protein: str) -> pd.DataFrame:
 def peptide_plot(results: Results, protein: str) -> Drawing:
     """The protein's peptides across the samples, the brightest on top."""
     values = _peptides_of(results, protein)
-    groups = results.groups[values.columns]
-    values = values[groups.map(in_order_of_amount(groups.unique()).index).sort_values(kind="stable").index]
+    colors = colors_of(results)
+    groups = side_by_side(results.groups[values.columns], colors)
+    values = values[groups.index]
     if values.notna().any(axis=None):
         values = values.loc[values.mean(axis=1).dropna().sort_values(ascending=False).index]
-    colors = groups.map(style.group_colors(results.groups)).to_dict()
-    return heat_map(values, "log2 intensity", column_colors=colors).labelled(protein[:40])
+    return heat_map(values, "log2 intensity", column_colors=groups.map(colors).to_dict()).labelled(
+        protein[:40]
+    )

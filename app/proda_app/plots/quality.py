@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from proda_app.plots.drawing import samples, style
+from proda_app.plots.drawing import samples
 from proda_app.plots.drawing.heatmap import heat_map
 from proda_app.plots.drawing.style import Figure
+from proda_app.plots.groups import Colors, colors_of, in_order, side_by_side
 from proda_app.plots.normalisation import normalisation_figures
 from proda_core.analysis import Results
-from proda_core.design.amounts import in_order_of_amount
 from proda_core.preprocess import quality
 
 
@@ -21,21 +21,21 @@ def quality_pages(results: Results) -> dict[str, list[Figure]]:
     """`quality_figures` by topic."""
     results = results.advance("runs")
     runs, groups, noun = results.runs, results.run_groups, results.table.level
-    # Replicates side by side, and the groups in their order of appearance, which sets their colours.
-    groups = groups.iloc[np.argsort(pd.factorize(groups)[0], kind="stable")]
+    colors = colors_of(results)
+    groups = side_by_side(groups, colors)
     before, after = runs.before.intensities[groups.index], runs.after.intensities[groups.index]
     return {
         "Normalisation": normalisation_figures(results, groups),
-        "Detections": [_detections(before, groups, noun)],
-        "Gaps": [_by_gaps(after, noun), _gap_map(after, groups, noun)],
+        "Detections": [_detections(before, groups, colors, noun)],
+        "Gaps": [_by_gaps(after, noun), _gap_map(after, groups, colors, noun)],
         "Replicates": [
-            _correlation(runs.correlation.loc[groups.index, groups.index], groups),
-            _variation(after, groups, noun),
+            _correlation(runs.correlation.loc[groups.index, groups.index], groups, colors),
+            _variation(after, groups, colors, noun),
         ],
     }
 
 
-def _detections(values: pd.DataFrame, groups: pd.Series, noun: str) -> Figure:
+def _detections(values: pd.DataFrame, groups: pd.Series, colors: Colors, noun: str) -> Figure:
     seen = values.count()
     relative = (seen / seen.groupby(groups).transform("median").clip(lower=1)).sort_values()
     verdict = f"From {seen.min():,} to {seen.max():,} {noun}s. "
@@ -47,7 +47,7 @@ def _detections(values: pd.DataFrame, groups: pd.Series, noun: str) -> Figure:
         f"{noun.capitalize()}s seen in each sample",
         "Replicates should be alike. A short bar may be a failed run.",
         verdict,
-        samples.detection_bars(values, groups, noun),
+        samples.detection_bars(values, groups.map(colors), noun),
     )
 
 
@@ -67,11 +67,7 @@ def _by_gaps(values: pd.DataFrame, noun: str) -> Figure:
     )
 
 
-def _strip(groups: pd.Series) -> dict[str, str]:
-    return dict(groups.map(style.group_colors(groups)))
-
-
-def _gap_map(values: pd.DataFrame, groups: pd.Series, noun: str) -> Figure:
+def _gap_map(values: pd.DataFrame, groups: pd.Series, colors: Colors, noun: str) -> Figure:
     gaps = values.isna().to_numpy()
     never, complete = gaps.all(axis=1), ~gaps.any(axis=1)
     verdict = f"{gaps.mean():.0%} of all values are gaps. {complete.sum():,} {noun}s have none"
@@ -81,7 +77,7 @@ def _gap_map(values: pd.DataFrame, groups: pd.Series, noun: str) -> Figure:
         bands.set_axis([""] * len(bands)),
         "gaps (%)",
         limits=(0, 100),
-        column_colors=_strip(groups),
+        column_colors=dict(groups.map(colors)),
         ylabel=f"{noun}s, from faint up to bright",
     )
     return Figure(
@@ -89,7 +85,7 @@ def _gap_map(values: pd.DataFrame, groups: pd.Series, noun: str) -> Figure:
     )
 
 
-def _correlation(correlation: pd.DataFrame, groups: pd.Series) -> Figure:
+def _correlation(correlation: pd.DataFrame, groups: pd.Series, colors: Colors) -> Figure:
     within = quality.replicate_correlations(correlation, groups)
     verdict = "There are no replicates to compare yet: set the groups in the next step."
     if len(within):
@@ -108,7 +104,7 @@ def _correlation(correlation: pd.DataFrame, groups: pd.Series) -> Figure:
     known = others[~np.isnan(others)]
     limits = (float(known.min()), float(known.max())) if len(known) else None
     plot = heat_map(
-        correlation, "correlation (r)", limits=limits, column_colors=_strip(groups), ylabel="sample"
+        correlation, "correlation (r)", limits=limits, column_colors=dict(groups.map(colors)), ylabel="sample"
     )
     return Figure(
         "Correlation of samples",
@@ -118,9 +114,9 @@ def _correlation(correlation: pd.DataFrame, groups: pd.Series) -> Figure:
     )
 
 
-def _variation(values: pd.DataFrame, groups: pd.Series, noun: str) -> Figure:
+def _variation(values: pd.DataFrame, groups: pd.Series, colors: Colors, noun: str) -> Figure:
     by_group = quality.variation_by_group(values, groups)
-    variation = {group: 100 * by_group[group] for group in in_order_of_amount(by_group)}
+    variation = {group: 100 * by_group[group] for group in in_order(by_group, colors)}
     typical = pd.Series({group: np.median(cvs) for group, cvs in variation.items()}, dtype=float)
     verdict = "It takes two samples in a group to measure variation."
     if len(typical):
@@ -133,5 +129,5 @@ def _variation(values: pd.DataFrame, groups: pd.Series, noun: str) -> Figure:
         "Variation between replicates",
         "Lower is better, and groups should be alike. 10 to 30% is usual.",
         verdict.strip(),
-        samples.class_boxes(variation, "", f"CV of each {noun} (%)", style.group_colors(groups)),
+        samples.class_boxes(variation, "", f"CV of each {noun} (%)", colors),
     )

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import holoviews as hv
 import numpy as np
@@ -11,6 +11,7 @@ import pandas as pd
 
 from proda_app.plots.drawing import style
 from proda_app.plots.drawing.layers import Drawing
+from proda_app.plots.drawing.placing import Room
 from proda_core.analysis import Hits
 from proda_core.analysis.followup.trust import background_in_words
 
@@ -32,6 +33,14 @@ def display_names(table: pd.DataFrame) -> pd.Series:
     return names
 
 
+class Window(NamedTuple):
+    """The part of a plot that is on show, and its size in pixels."""
+
+    xlim: tuple[float, float]
+    ylim: tuple[float, float]
+    pixels: tuple[float, float] = (370, 350)
+
+
 @dataclass(frozen=True, eq=False)
 class Scatter:
     """What does not change with the thresholds: the points, indexed like the results, and the words."""
@@ -44,7 +53,7 @@ class Scatter:
     effect_axis: str | None  # the axis of the fold change
     evidence_up: bool = False  # whether y is −log10 p
 
-    @property
+    @cached_property
     def limits(self) -> dict[str, tuple[float, float]]:
         limits = {}
         for axis in "xy":
@@ -53,14 +62,24 @@ class Scatter:
             margin = 0.07 * (high - low) or 1.0
             limits[f"{axis}lim"] = low - margin, high + margin
             if axis == self.effect_axis:
-                limits[f"{axis}lim"] = -1.15 * max(-low, high, 1), 1.15 * max(-low, high, 1)
+                down, up = max(-low, 1), max(high, 1)
+                if max(down, up) < 1.3 * min(down, up):  # then 0 can have the middle at little cost
+                    down = up = max(down, up)
+                limits[f"{axis}lim"] = -down - 0.07 * (down + up), up + 0.07 * (down + up)
         if self.evidence_up:
-            limits["ylim"] = 0, max(limits["ylim"][1], 2.2)
+            limits["ylim"] = 0, max(1.06 * limits["ylim"][1], 2.2)  # with room for the names on top
         return limits
 
-    def nearest(self, x: float, y: float) -> Any:
+    @property
+    def whole(self) -> Window:
+        return Window(self.limits["xlim"], self.limits["ylim"])
+
+    def inside(self, xlim: tuple[float, float], ylim: tuple[float, float]) -> pd.Index:
+        return self.points.index[self.points["x"].between(*xlim) & self.points["y"].between(*ylim)]
+
+    def nearest(self, x: float, y: float, window: Window | None = None) -> Any:
         """The index of the point at a click, or None if there is none near."""
-        (left, right), (bottom, top) = self.limits.values()
+        (left, right), (bottom, top), _ = window or self.whole
         distance = np.hypot((self.points["x"] - x) / (right - left), (self.points["y"] - y) / (top - bottom))
         return distance.idxmin() if distance.min() < 0.04 else None
 
@@ -76,19 +95,23 @@ class Scatter:
             data[f"second tier {direction}"] = self.points.loc[rows, ["x", "y"]]
         if "one_peptide" in table:
             data["one peptide"] = self.points.loc[table["significant"] & table["one_peptide"], ["x", "y"]]
-        borders = self._borders(table["significant"], hits.thresholds.cutoff)
-        return data | {"borders": borders, "hit names": self._names(self._strongest(hits), 0.01)}
+        return data | {"borders": self._borders(table["significant"], hits.thresholds.cutoff)}
 
-    def mark_data(self, chosen: Sequence[Any]) -> dict[str, pd.DataFrame]:
-        """Rings and names for the `chosen` rows, by the name of their layer."""
-        rows = self._drawn(chosen)
-        named = rows if len(rows) <= _MOST_NAMES else rows[:1]
-        return {"rings": self.points.loc[rows, ["x", "y"]], "mark names": self._names(named, -0.055)}
+    def mark_data(self, hits: Hits, chosen: Sequence[Any], window: Window) -> dict[str, pd.DataFrame]:
+        """Rings for the `chosen` rows, and names for those and the strongest hits, by their layer."""
+        rows, shown = self._drawn(chosen), self.inside(window.xlim, window.ylim)
+        named = (rows if len(rows) <= _MOST_NAMES else rows[:1]).intersection(shown, sort=False)
+        coloured = shown[hits.table["significant"][shown] | hits.second_tier[shown]]
+        points = self.points.loc[self._strongest(hits, shown).union(named, sort=False)]
+        names, lines = _placed(points, self.points.loc[coloured.union(named)], window)
+        return {"rings": self.points.loc[rows, ["x", "y"]], "names": names, "name lines": lines}
 
-    def layers(self, hits: Hits, colors: Mapping[str, str], chosen: Sequence[Any] = ()) -> dict[str, Any]:
+    def layers(
+        self, hits: Hits, colors: Mapping[str, str], chosen: Sequence[Any] = (), window: Window | None = None
+    ) -> dict[str, Any]:
         """Every point in grey, then the hits in the colour of the group where they are higher."""
         comparison, table = hits.comparison, hits.table.loc[self.points.index]
-        data, layers = self.hit_data(hits) | self.mark_data(chosen), {}
+        data, layers = self.hit_data(hits) | self.mark_data(hits, chosen, window or self.whole), {}
         for triangle in False, True:
             grey = hv.Points(self.points[self.points["triangle"] == triangle], ["x", "y"], "label")
             grey = style.dots(grey, style.GREY, size=4.5 + 2 * triangle, alpha=0.5, triangle=triangle)
@@ -122,13 +145,14 @@ class Scatter:
                 hv.Points([(np.nan, np.nan)], label="second tier"), style.INK
             )
         borders = hv.Segments(data["borders"], list(data["borders"]))
-        ring = {"size": 13, "fill_color": None, "line_color": "black", "line_width": 2}
+        lines = style.line(hv.Segments(data["name lines"], list(data["name lines"])), style.INK, width=0.6)
+        ring = {"size": 13, "fill_color": None, "line_color": "black", "line_width": 1.3}
         printed = {"s": 36, "facecolors": "none", "edgecolors": "black", "linewidth": 0.8}
         return layers | {
             "borders": style.line(borders, style.GREY, width=1, dashed=True),
-            "hit names": self._labels(data["hit names"], self._strongest(hits)[:_MOST_NAMES]),
             "rings": style.styled(hv.Points(data["rings"]), bokeh=ring, matplotlib=printed),
-            "mark names": self._labels(data["mark names"], self._drawn(chosen)[:_MOST_PRINTED_NAMES]),
+            "name lines": style.styled(lines, matplotlib={"visible": False}),
+            "names": self._labels(data["names"], hits, chosen),
         }
 
     def framed(self, layers: Iterable[Any]) -> Drawing:
@@ -140,9 +164,9 @@ class Scatter:
     def _drawn(self, rows: Sequence[Any]) -> pd.Index:
         return self.points.index.intersection(list(rows), sort=False)
 
-    def _strongest(self, hits: Hits) -> pd.Index:
-        table = hits.table.loc[self.points.index, ["significant", "pval"]]
-        return table[table["significant"]].nsmallest(4 * _MOST_NAMES, "pval").index
+    def _strongest(self, hits: Hits, among: pd.Index) -> pd.Index:
+        table = hits.table.loc[among, ["significant", "pval"]]
+        return table[table["significant"]].nsmallest(_MOST_NAMES, "pval").index
 
     def _borders(self, hit: pd.Series, cutoff: float) -> pd.DataFrame:
         """The line is drawn through the weakest hit, so that it cannot disagree with the colours."""
@@ -155,26 +179,27 @@ class Scatter:
             segments.append((left, self.points["y"][hit].min(), right, self.points["y"][hit].min()))
         return pd.DataFrame(np.reshape(segments, (-1, 4)), columns=["x", "y", "x1", "y1"])
 
-    def _names(self, rows: pd.Index, lift: float) -> pd.DataFrame:
-        """Names for the first of `rows`, leaving out those that would overlap."""
-        (left, right), (bottom, top) = self.limits.values()
-        width, height = right - left, top - bottom
-        placed: list[tuple[float, float, str]] = []
-        for x, y, label in self.points.loc[rows, ["x", "y", "label"]].itertuples(index=False):
-            y, label = y + lift * height, style.shortened(label, 16)
-            half = 0.009 * width * len(label)
-            x = min(max(x, left + half), right - half)  # the frame would cut it short
-            if all(
-                abs(x - a) > 0.011 * width * (len(label) + len(other)) or abs(y - b) > 0.04 * height
-                for a, b, other in placed
-            ):
-                placed.append((x, y, label))
-        return pd.DataFrame(placed[:_MOST_NAMES], columns=["x", "y", "label"])
+    def _labels(self, names: pd.DataFrame, hits: Hits, chosen: Sequence[Any]) -> hv.Labels:
+        """A file has another size and may name more points, so there the names are placed anew."""
+        rows = self._strongest(hits, self.points.index)
+        rows = rows.union(self._drawn(chosen)[:_MOST_PRINTED_NAMES], sort=False)
+        hook = partial(style.name_points, self.points.loc[rows, ["x", "y", "label"]])
+        labels = style.names(hv.Labels(names, ["x", "y"], "label"))
+        return style.styled(labels, bokeh={"text_baseline": "middle"}, matplotlib={"hooks": [hook]})
 
-    def _labels(self, names: pd.DataFrame, printed: pd.Index) -> hv.Labels:
-        """A file names all of `printed` instead, since there the names are moved apart."""
-        hook = partial(style.name_points, self.points.loc[printed, ["x", "y", "label"]])
-        return style.styled(style.names(hv.Labels(names, ["x", "y"], "label")), matplotlib={"hooks": [hook]})
+
+def _placed(points: pd.DataFrame, dots: pd.DataFrame, window: Window) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The names of `points` at places that are clear of the `dots`, and a line to each."""
+    origin, end = np.transpose([window.xlim, window.ylim])
+    scale = np.divide(window.pixels, end - origin)
+    room = Room(np.array([(0, 0), window.pixels]), (dots[["x", "y"]].to_numpy() - origin) * scale, unit=1.2)
+    labels, places = [style.shortened(label, 16) for label in points["label"]], np.empty((len(points), 3, 2))
+    for k, (at, label) in enumerate(
+        zip((points[["x", "y"]].to_numpy() - origin) * scale, labels, strict=True)
+    ):
+        places[k] = np.vstack(room.take(at, np.array([3.6 * len(label), 5.5]))) / scale + origin
+    names = pd.DataFrame({"x": places[:, 0, 0], "y": places[:, 0, 1], "label": labels})
+    return names, pd.DataFrame(places[:, 1:].reshape(-1, 4), columns=["x", "y", "x1", "y1"])
 
 
 def scatters(hits: Hits) -> dict[str, Scatter]:
@@ -209,7 +234,7 @@ def scatters(hits: Hits) -> dict[str, Scatter]:
         }
     offered = {}
     if table["diff"].notna().any():
-        look_for = f"The best evidence is high up and far out. {_TRIANGLE}"
+        look_for = "The best evidence is high up and far out. Click a point, or drag over several."
         if "log_odds_ratio" in table:
             look_for = "The best evidence is high up. Proteins without a fold change are under Detection."
         offered["Volcano"] = Scatter(

@@ -1,6 +1,7 @@
 """The six steps: `importing`, `normalise`, `design`, `fit`, `hits` (shown as Test) and `calibrate`.
 
 Each is a `Step` from `base`: its controls change the `Workbench`, and `refresh` draws what that now holds.
+`kept` holds those that have been built.
 """
 
 from proda_app.steps.base import Step

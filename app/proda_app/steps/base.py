@@ -4,12 +4,13 @@ from typing import Any
 
 import panel as pn
 
+from proda_app.page.header import Header
 from proda_app.workbench.state import Workbench
 from proda_core.analysis import Results
 
 
 class Step:
-    """Controls on the left and content on the right, built afresh each time the step is opened.
+    """Controls on the left and content on the right, built when the step is opened.
 
     The wizard calls `refresh` after each change of the state. A step that `needs_result` has it called, and
     its content shown, only while its result is up to date.
@@ -19,8 +20,8 @@ class Step:
     purpose: str
     needs_result = True
 
-    def __init__(self, state: Workbench) -> None:
-        self.state = state
+    def __init__(self, state: Workbench, header: Header) -> None:
+        self.state, self.header = state, header
         self.controls = pn.Column(sizing_mode="stretch_width", margin=0)
         self.content = pn.Column(sizing_mode="stretch_both", margin=0, styles={"gap": "12px"})
         self._drawn_from: dict[str, tuple[Any, ...]] = {}

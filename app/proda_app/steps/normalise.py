@@ -9,7 +9,8 @@ import panel as pn
 from proda_app import wording
 from proda_app.page import text, widgets
 from proda_app.page.pager import Pager, figure_card
-from proda_app.plots.drawing.style import Figure, group_colors
+from proda_app.plots.drawing.style import Figure
+from proda_app.plots.groups import colors_of
 from proda_app.plots.quality import quality_pages
 from proda_app.steps.base import Step
 from proda_core.analysis.followup.trust import normalisation_doubt, off_centre_advice
@@ -29,7 +30,7 @@ _METHOD_HELP = {
     "quantile": "Gives all samples one distribution. It misleads if some have many more gaps.",
     "none": "For data that are normalised already, or a clean pull-down.",
 }
-_MOST_SUSPECTS, _MOST_CHIPS = 3, 8
+_MOST_SUSPECTS, _MOST_CHIPS = 3, 12
 
 
 class NormaliseStep(Step):
@@ -120,7 +121,7 @@ class NormaliseStep(Step):
         self._done.object = text.hint(wording.preparation(results))
         if not self.changed("content", results.runs):
             return
-        levels = group_colors(results.run_groups)
+        levels = colors_of(results)
         levels.pop("")
         self._legend.object = text.chips(levels) if len(levels) <= _MOST_CHIPS else ""
         self._notices[:] = [

@@ -8,14 +8,17 @@ from typing import Any
 import param
 
 from proda_app.workbench import edits
+from proda_app.workbench.ahead import MOST_CELLS, Ahead
 from proda_app.workbench.attempts import Attempt
 from proda_app.workbench.files import Files
+from proda_app.workbench.focus import Focus
 from proda_app.workbench.jobs import Worker
 from proda_core.analysis import (
     ExternalPvalues,
     Hits,
     ModelChoices,
     Planning,
+    Presentation,
     Results,
     Settings,
     Stage,
@@ -60,6 +63,8 @@ class Workbench(Worker):
         self.attempt: Attempt | None = None
         self.sheet_match: SampleMatch | None = None
         self.files = Files(self)
+        self.focus = Focus()
+        self._ahead: Ahead | None = None
         self._visited: set[int] = set()
         self._hits: tuple[Results, int, Hits] | None = None
 
@@ -100,6 +105,10 @@ class Workbench(Worker):
     def project(self) -> Project | None:
         return None if self.results is None else Project(self.results, self.gene_sets)
 
+    @property
+    def presentation(self) -> Presentation:
+        return (self.results.settings.presentation if self.results else None) or Presentation()
+
     async def go(self, step: int) -> None:
         if 0 <= step < len(STEP_NAMES) and step != self.step and self.can_open(step):
             self.cancel()
@@ -113,13 +122,15 @@ class Workbench(Worker):
         """Go on with a table that has just been read."""
         if not keeps_choices:
             self._visited.clear()
-            self.sheet_match = None
+            self.sheet_match, self.focus = None, Focus()
         self.param.update(external=None, comparison=0, results=results)
 
     def show_project(self, project: Project | None, source: Path | None) -> None:
         """Replace everything with a saved project, at the last step that it has a result for."""
         results = project.results if project else None
         self.files.forget_reads()
+        self._forget_ahead()
+        self.focus = Focus()
         self.source, self.sheet_match, self._hits = source, None, None
         self._visited = {step for step, stage in _STAGES.items() if results and results.has(stage)}
         step = IMPORT
@@ -143,6 +154,7 @@ class Workbench(Worker):
         """Stop the work and delete the uploads."""
         if self._job is not None:
             self._job.cancel()
+        self._forget_ahead()
         self.files.uploads.delete_all()
 
     # Choices
@@ -213,6 +225,13 @@ class Workbench(Worker):
             thresholds: Thresholds = replace(self.external.thresholds, **choices)
             self.external = replace(self.external, thresholds=thresholds)
 
+    async def present(self, chosen: Presentation) -> None:
+        """Name the analysis, and set the look of its figures."""
+        assert self.results is not None
+        await self.apply(
+            replace(self.results.settings, presentation=None if chosen == Presentation() else chosen)
+        )
+
     async def apply(self, settings: Settings) -> None:
         """Put new settings in force, and bring the current step up to date."""
         assert self.results is not None
@@ -236,6 +255,22 @@ class Workbench(Worker):
         if self.can_compute:
             results, stage = self.results, _STAGES[self.step]
             assert results is not None
+            advance = self._ahead.advance if self._ahead else Results.advance
             with self.reporting():
-                self.results = await self.run_job(lambda report: results.advance(stage, report))
+                self.results = await self.run_job(lambda report: advance(results, stage, report))
         self._visited.update(step for step in _STAGES if self.is_done(step))
+
+    def work_ahead(self) -> None:
+        """Begin on the later steps. Not on a shared server, whose cores are for work that was asked for."""
+        results = self.results
+        if results is None or self.busy or (self._ahead and self._ahead.serves(results)):
+            return
+        self._forget_ahead()
+        wanted = self.local_files and self.is_done(self.step) and not self.is_done(TEST)
+        if wanted and results.table.intensities.size <= MOST_CELLS:
+            self._ahead = Ahead(results)
+
+    def _forget_ahead(self) -> None:
+        if self._ahead is not None:
+            self._ahead.stop()
+        self._ahead = None

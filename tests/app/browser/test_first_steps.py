@@ -23,7 +23,11 @@ def test_a_swap_is_left_out_and_the_rest_are_paired(page, tmp_path):
 
     page.locator(".tabulator-row").first.locator(".tabulator-editable").first.click()
     page.keyboard.type("Ctrl\n")
-    see(page, "spelt in different ways")
+    see(page, "mean the same?")
+    expect(page.get_by_role("button", name="Next: Fit")).to_be_disabled()
+    press(page, "Yes, merge them")
+    see(page, "11 samples in 3 groups")
+    expect(page.get_by_role("button", name="Next: Fit")).to_be_enabled()
 
     press(page, "Build a comparison")
     for label, group in ("These groups", "<b>x"), ("against these", "drug"):

@@ -4,7 +4,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import proda_core as pc
-from tests.app.browsing import choose, drop, press, see
+from tests.app.browsing import choose, drop, layer_of, place_in, plot_of, press, result_rows, see
 from tests.shared_data import DATA
 
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -18,22 +18,13 @@ def walk_to(page, last):
 
 
 def chosen(page):
-    return page.locator("h2").last
+    return page.locator("h2:visible").last
 
 
 def strong_point(page):
-    """Bokeh draws on a canvas, so ask it where the point is."""
-    handle = page.wait_for_function("""() => {
-        const plot = [...Bokeh.index.all_views()].find(
-            (view) => view.model.type == "Figure" && view.model.left[0]?.axis_label.includes("p-value"))
-        if (!plot || !plot.has_finished()) return null
-        const {x, y, label} = plot.model.renderers[0].data_source.data
-        const top = [...y].indexOf([...y].sort((a, b) => b - a)[2])
-        const box = plot.canvas_view.el.getBoundingClientRect()
-        const {x_scale, y_scale} = plot.frame
-        return [box.x + x_scale.compute(x[top]), box.y + y_scale.compute(y[top]), label[top]]
-    }""")
-    return handle.json_value()
+    volcano = plot_of(page, "p-value")
+    x, y, label = layer_of(volcano, 0).nlargest(3, "y").iloc[-1][["x", "y", "label"]]
+    return *place_in(volcano, x, y), label
 
 
 def test_plots_table_and_protein_are_linked(page, small_file, tmp_path):
@@ -44,12 +35,12 @@ def test_plots_table_and_protein_are_linked(page, small_file, tmp_path):
     walk_to(page, "Test")
     see(page, "% FDR:")
 
-    page.locator(".tabulator-row").first.click()  # waits until the layout has settled
+    result_rows(page).first.click()  # waits until the layout has settled
     x, y, label = strong_point(page)
     page.mouse.click(x, y)
     expect(chosen(page)).to_have_text(label)
-    expect(page.locator(".tabulator-row.tabulator-selected")).to_contain_text(label)
-    cell = page.locator(".tabulator-cell[tabulator-field=label]").nth(4)
+    expect(page.locator("tr[aria-current]")).to_contain_text(label)
+    cell = result_rows(page).nth(4).locator("td").first
     cell.click()
     expect(chosen(page)).to_have_text(cell.inner_text())
     page.get_by_label("Search").fill("onerror")
@@ -57,7 +48,7 @@ def test_plots_table_and_protein_are_linked(page, small_file, tmp_path):
     expect(page.locator("img[src=x]")).to_have_count(0)
     page.get_by_label("Search").fill("")
     press(page, "seen in one group only")
-    expect(page.locator(".tabulator-row").first).to_contain_text("0 of 4")
+    expect(result_rows(page).first).to_contain_text("0 of 4")
 
     press(page, "Gene sets")
     see(page, "Which pathways")
@@ -69,7 +60,7 @@ def test_plots_table_and_protein_are_linked(page, small_file, tmp_path):
     press(page, "Which method to trust?")
     press(page, "Run the comparison")
     see(page, "Do not choose a method by its number of hits")
-    expect(page.locator(".tabulator-row").first).to_contain_text("proDA")
+    expect(page.locator(".tabulator-row:visible").first).to_contain_text("proDA")
 
 
 def test_a_peptide_analysis_by_the_hurdle_model_and_protrank(page):
@@ -80,9 +71,10 @@ def test_a_peptide_analysis_by_the_hurdle_model_and_protrank(page):
     see(page, "Noise of the peptide intensities")
     press(page, "Next: Test")
     see(page, "tested with Hurdle model")
-    expect(page.locator(".tabulator-row").first).to_contain_text("abundance")
+    expect(result_rows(page).first).to_contain_text("abundance")
     press(page, "Detection")
     see(page, "Abundance and detection")
+    result_rows(page).first.click()
     press(page, "Peptides")
     see(page, "Its peptides should rise and fall together")
 

@@ -1,10 +1,12 @@
 """From a file to the results, in a real Chromium."""
 
+import re
+
 import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
 
-from tests.app.browsing import choose, download, drop, hits_on_page, press, see, walk_to_volcano
+from tests.app.browsing import choose, download, drop, hits_on_page, press, result_rows, see, walk_to_volcano
 
 
 def test_the_example_from_start_to_download(page):
@@ -13,7 +15,7 @@ def test_the_example_from_start_to_download(page):
     walk_to_volcano(page)
     default_hits = hits_on_page(page)
     page.get_by_label("Search").fill("SIM02471")
-    expect(page.locator(".tabulator-row")).to_have_count(1)
+    expect(result_rows(page)).to_have_count(1)
 
     press(page, "Next: Calibrate")
     see(page, "Good.")
@@ -47,10 +49,13 @@ def test_names_in_an_upload_stay_text(page, small_file, tmp_path):
     )
     drop(page, tmp_path / "odd.txt")
     walk_to_volcano(page)
-    see(page, f"Seen in {markup}").hover()
-    expect(page.locator(".tabulator-tooltip")).to_contain_text(markup)
+    see(page, f"Seen in {markup}")
+    expect(result_rows(page).first.locator("td").first).to_have_text(markup)
+    press(page, "Name and figures")
+    expect(page.get_by_label(f"Colour of {markup}")).to_be_visible()
     expect(page.locator("img[src=x]")).to_have_count(0)
-    shown = page.locator(".tabulator-cell[tabulator-field=adj_pval]").all_inner_texts()
+    shown = result_rows(page).locator("td:nth-child(4)").all_inner_texts()
+    assert all(re.fullmatch(r"\d\.\d\de-?\d+", one) for one in shown), "there is one way of writing them"
     assert min(map(float, shown)) > 0, "a small p-value must not be rounded to 0"
 
 

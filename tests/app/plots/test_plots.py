@@ -3,6 +3,7 @@ import pytest
 from proda_app.plots import calibration
 from proda_app.plots.background import background_figures
 from proda_app.plots.drawing import samples
+from proda_app.plots.groups import colors_of
 from proda_core import analysis
 from proda_core.calibration import calibration_curve, estimate_all
 from tests.app.rendering import assert_renders
@@ -18,9 +19,9 @@ def pvalues(results):
 
 
 PLOTS = {
-    "shifts": lambda r: samples.shift_bars(r.table.intensities.mean() - 24, r.groups),
+    "shifts": lambda r: samples.shift_bars(r.table.intensities.mean() - 24, r.groups.map(colors_of(r))),
     "background": lambda r: background_figures(r.hits())[0].plot,
-    "detections": lambda r: samples.detection_bars(r.table.intensities, r.groups),
+    "detections": lambda r: samples.detection_bars(r.table.intensities, r.groups.map(colors_of(r))),
     "calibration": lambda r: calibration.calibration_plot(calibration_curve(pvalues(r), 0.9)),
     "calibration of two": lambda r: calibration.calibration_plot(calibration_curve([0.2, 0.4], 0.01)),
     "estimators": lambda r: calibration.estimators_plot(

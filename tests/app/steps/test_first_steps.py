@@ -30,8 +30,20 @@ async def opened(tmp_path, values, until=0, **saving):
 
 
 @in_loop
-async def test_an_unknown_long_table_is_mapped_by_hand(tmp_path):
+async def test_an_unknown_long_table_is_recognised_by_its_repeated_ids(tmp_path):
     values = intensities(NAMES, n=30).dropna(how="all")
+    state = await opened(tmp_path, values.stack().dropna().rename_axis(["what", "where"]).rename("how much"))
+    assert (state.error, state.results.table.format) == ("", "long")
+    np.testing.assert_allclose(state.results.table.intensities.loc[values.index, NAMES], values)
+
+
+@in_loop
+async def test_an_unknown_long_table_is_mapped_by_hand(tmp_path):
+    values = intensities(NAMES, n=60).dropna(how="all")
+    # Most proteins are in one run only, so that no repeated ids give the layout away.
+    kept = np.arange(len(values))[:, None] % len(NAMES) == np.arange(len(NAMES))
+    kept[:2] = True
+    values = values.where(kept).dropna(how="all")
     rows = values.stack().dropna().rename_axis(["what", "where"]).rename("how much")
     state = await opened(tmp_path, rows)
     await state.files.reread(format="long")

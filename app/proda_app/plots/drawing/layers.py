@@ -12,6 +12,7 @@ import holoviews as hv
 import numpy as np
 
 Options = dict[str, Any]
+Size = tuple[float | None, float | None]  # a file's width and height in mm, where the user has set them
 FORMATS = ("svg", "pdf", "png")
 
 

@@ -37,14 +37,10 @@ def _boxes(quantiles: np.ndarray, names: Sequence[str], colors: Sequence[str]) -
     ]
 
 
-def _colors(groups: pd.Series) -> list[str]:
-    return list(groups.map(style.group_colors(groups)))
-
-
-def shift_bars(shifts: pd.Series, groups: pd.Series) -> Drawing:
+def shift_bars(shifts: pd.Series, colors: pd.Series) -> Drawing:
     """A bar up or down from zero for each sample."""
     heights, names = shifts.to_numpy(), list(shifts.index)
-    bars = _bars(np.minimum(heights, 0), np.maximum(heights, 0), names, _colors(groups), heights)
+    bars = _bars(np.minimum(heights, 0), np.maximum(heights, 0), names, list(colors), heights)
     layers = [
         style.hover(bars, ("Name", "@sample"), ("Shift", "@value{+0.00}")),
         style.line(hv.HLine(0), style.INK, width=1),
@@ -73,6 +69,6 @@ def named_bars(values: pd.Series, colors: Sequence[str], xlabel: str, ylabel: st
     return style.figure([bars], xlabel, ylabel, ylim=(0, 1.05 * max(heights.max(), 1)), **_named_axis(names))
 
 
-def detection_bars(intensities: pd.DataFrame, groups: pd.Series, noun: str = "protein") -> Drawing:
+def detection_bars(intensities: pd.DataFrame, colors: pd.Series, noun: str = "protein") -> Drawing:
     """How many features each sample has a value for."""
-    return named_bars(intensities.count(), _colors(groups), "", f"{noun}s seen")
+    return named_bars(intensities.count(), list(colors), "", f"{noun}s seen")

@@ -10,9 +10,13 @@ import pandas as pd
 from proda_app.plots.drawing.layers import Drawing, Layer, Options
 from proda_core.design.amounts import in_order_of_amount
 
-# Okabe and Ito's colours without the yellow, then Tol's: both sets are safe for colour-blind readers.
+# Okabe and Ito's colours without the yellow, which are safe for colour-blind readers. The next six are far
+# from those and from each other, but twelve are too many for colour alone, so shapes help.
 PALETTE: tuple[str, ...] = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
-PALETTE += ("#332288", "#882255", "#999933", "#44aa99", "#661100", "#aa4499")
+PALETTE += ("#8a2be2", "#7a4a12", "#9acd00", "#b0003a", "#1be0d0", "#111111")
+N_PLAIN_COLORS = 6
+# Each shape's name in Bokeh, and in matplotlib.
+SHAPES = {"circle": "o", "square": "s", "triangle": "^", "diamond": "d", "inverted_triangle": "v"}
 BLUE, RED, GREEN = PALETTE[:3]
 POINT_NAME = "point-name"  # marks the texts that are moved apart in print
 INK, GREY, PALE, GRID = "#1f2933", "#9aa5b1", "#e4e8ec", "#eef1f4"
@@ -70,12 +74,20 @@ def fill(element: Any, color: str, *, alpha: float = 1) -> Any:
     )
 
 
-def dots(element: Any, color: str, *, size: float = 6, alpha: float = 0.8, triangle: bool = False) -> Any:
-    shared = {"color": color, "alpha": alpha}
+def dots(
+    element: Any,
+    color: str,
+    *,
+    size: float = 6,
+    alpha: float = 0.8,
+    triangle: bool = False,
+    shape: str = "circle",
+) -> Any:
+    shared, shape = {"color": color, "alpha": alpha}, "triangle" if triangle else shape
     return styled(
         element,
-        bokeh=shared | {"size": size, "line_color": None, "marker": "triangle" if triangle else "circle"},
-        matplotlib=shared | {"s": (0.55 * size) ** 2, "linewidth": 0, "marker": "^" if triangle else "o"},
+        bokeh=shared | {"size": size, "line_color": None, "marker": shape},
+        matplotlib=shared | {"s": (0.55 * size) ** 2, "linewidth": 0, "marker": SHAPES[shape]},
     )
 
 

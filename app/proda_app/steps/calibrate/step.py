@@ -21,6 +21,7 @@ from proda_app.plots.calibration import (
 )
 from proda_app.steps import shared_controls
 from proda_app.steps.base import Step
+from proda_app.steps.calibrate.summary import summary_cards
 from proda_app.steps.calibrate.trial import TrialPanel
 from proda_app.workbench.state import TEST
 from proda_core import InputError
@@ -42,7 +43,7 @@ _VIEWS: dict[str, Callable[[Evidence], list[Any]]] = {
 
 
 class CalibrateStep(Step):
-    title = "Check the p-values"
+    title = "Check and finish"
     purpose = "The FDR is only right if the unchanged proteins, whose share is called π0, behave as expected."
     needs_result = False
 
@@ -77,7 +78,7 @@ class CalibrateStep(Step):
             except InputError as error:
                 self._verdict.object = text.banner("warning", str(error), lead="No verdict.")
                 self._advice.visible = False
-                self._pager.offer({})
+                self._pager.offer({} if state.external else {"Summary": self._summary})
 
     def _judge(self, hits: Hits) -> None:
         pvalues = hits.informative["pval"]
@@ -87,14 +88,21 @@ class CalibrateStep(Step):
         self._show_verdict(judge_hits(own, hits, self._estimates), hits)
         fold_changes = fold_changes_of(self.results) if self.state.external is None else {}
         evidence = Evidence(hits, self._estimates, fold_changes)
-        pages = {name: partial(self._page, view, evidence) for name, view in _VIEWS.items()}
+        pages: dict[str, Callable[[], list[Any]]] = {
+            name: partial(self._page, view, evidence) for name, view in _VIEWS.items()
+        }
         if not any(changes.notna().any() for changes in fold_changes.values()):
             del pages["Fold changes"]
         if hits.background is None or not hits.background.is_found:
             del pages["Background"]
         if self.state.external is None:
+            pages = {"Summary": self._summary} | pages
             pages["Which method to trust?"] = partial(self._page, None, evidence)
         self._pager.offer(pages)
+
+    def _summary(self) -> list[Any]:
+        self._judgement.visible = True
+        return summary_cards(self.state, self.header)
 
     def _page(self, view: Callable[[Evidence], list[Any]] | None, evidence: Evidence) -> list[Any]:
         self._judgement.visible = view is not None

@@ -68,6 +68,7 @@ class SampleEditor:
             sortable=False,
             layout="fit_columns" if len(columns) < 5 else "fit_data_stretch",
             pagination=None,
+            configuration={"editTriggerEvent": "click"},  # and not the focus, which could then never leave
         )
 
         async def edited(event: Any) -> None:

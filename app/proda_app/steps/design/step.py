@@ -8,7 +8,7 @@ from proda_app import wording
 from proda_app.page import text, widgets
 from proda_app.page.pager import Pager, figure_card, message_card
 from proda_app.plots.design import design_figures
-from proda_app.plots.drawing.style import group_colors
+from proda_app.plots.groups import colors_of, in_order
 from proda_app.steps.base import Step
 from proda_app.steps.design.cards import SampleEditor, comparison_builder
 from proda_app.steps.design.controls import DesignControls
@@ -18,7 +18,6 @@ from proda_core.analysis import to_tsv
 from proda_core.analysis.experiment import undecided_names
 from proda_core.analysis.followup.design_review import likely_injections, review_design, spelling_concerns
 from proda_core.analysis.followup.fold_changes import fold_changes, lacks_replicates
-from proda_core.design.amounts import in_order_of_amount
 from proda_core.errors import listing
 
 _MOST_QUESTIONS = 45
@@ -86,7 +85,8 @@ class DesignStep(Step):
     def _plan_in_words(self) -> str:
         results, match = self.results, self.state.sheet_match
         sizes = results.groups[results.groups != ""].value_counts(sort=False)
-        sizes, colors = sizes[in_order_of_amount(sizes.index)], group_colors(results.groups)
+        colors = colors_of(results)
+        sizes = sizes[in_order(sizes.index, colors)]
         chips = {f"{name}: {wording.count(n, 'sample')}": colors[name] for name, n in sizes.items()}
         plan = [text.heading("Groups"), text.chips(chips) or "None yet.", "<br>"]
         if self.state.is_done(DESIGN):

@@ -1,6 +1,6 @@
 """The plot of the chosen protein."""
 
-import panel as pn
+from collections.abc import Awaitable, Callable
 
 from proda_app.page import text, widgets
 from proda_app.page.downloads import Chart
@@ -11,22 +11,18 @@ from proda_app.workbench.state import Workbench
 
 
 class FeatureCard:
-    def __init__(self, state: Workbench) -> None:
+    def __init__(self, state: Workbench, close: Callable[[], Awaitable[None]]) -> None:
         assert state.results is not None
         self._state, self._row, self._peptides = state, 0, False
-        self._words, self._chart = text.pane(), Chart()
-        self._toggle = widgets.button(
-            "Peptides",
-            self._switch,
-            variant="text",
-            size="small",
-            width=80,
-            visible=has_peptides(state.results),
+        self._title, self._words, self._chart = text.pane(align="center"), text.pane(), Chart()
+        look = {"variant": "text", "size": "small", "sx": {"padding": "0 6px"}, "styles": {"flex": "none"}}
+        self._toggle = widgets.button("Peptides", self._switch, **look)
+        with_peptides = has_peptides(state.results)
+        top = widgets.toolbar(
+            self._title, *[self._toggle] * with_peptides, widgets.button("Close", close, **look)
         )
-        top = pn.Row(
-            self._words, self._toggle, sizing_mode="stretch_width", margin=0, styles={"flex": "none"}
-        )
-        self.card = widgets.card(top, self._chart, grow=0.9)
+        # Peptides are drawn beneath their protein, which takes more height.
+        self.card = widgets.card(top, self._words, self._chart, grow=2.1 if with_peptides else 1.1)
 
     def show(self, row: int) -> None:
         results, hits = self._state.results, self._state.hits
@@ -37,7 +33,8 @@ class FeatureCard:
             figure = Figure(
                 figure.title, "Its peptides should rise and fall together. Grey is a gap.", "", plot
             )
-        self._words.object = text.heading(figure.title) + text.hint(figure.look_for)
+        self._title.object = text.heading(figure.title)
+        self._words.object = text.hint(figure.look_for)
         self._chart.object = figure.plot
 
     async def _switch(self) -> None:

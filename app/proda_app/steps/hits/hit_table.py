@@ -5,17 +5,21 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import panel as pn
 import panel_material_ui as mui
-from bokeh.models.widgets.tables import NumberFormatter, ScientificFormatter
 
 from proda_app import wording
 from proda_app.page import widgets
+from proda_app.page.custom.grid import Column, Grid
 from proda_app.plots.volcano import display_names
+from proda_app.workbench.focus import Focus
 from proda_core.analysis import Hits
 
 _VIEWS = {
     "all": "All",
     "hits": "Hits",
+    "up": "Hits that go up",
+    "down": "Hits that go down",
     "second": "Second tier",
     "one_group": "Seen in one group only",
     "one_peptide": "Resting on one peptide",
@@ -29,6 +33,9 @@ _METHOD_TITLES = {
     "count_pval": "Detection p-value",
     "n_peptides": "Peptides",
 }
+_SIGNED = ("diff", "ci_low", "ci_high", "log_odds_ratio", *_BESIDE)
+_PVALUES = ("adj_pval", "pval", "plain_adj_pval", "intensity_pval", "count_pval")
+_FIRST_OF_THE_REST = "note"  # from here on, the columns are shown only in the wide table
 
 
 def readable_rows(hits: Hits) -> pd.DataFrame:
@@ -65,6 +72,8 @@ def readable_rows(hits: Hits) -> pd.DataFrame:
         "id": table["name"].astype(str),
     }
     frame = pd.DataFrame(rows)
+    if "n_peptides" in frame:  # a label, and so text, in a table of proteins
+        frame["n_peptides"] = pd.to_numeric(frame["n_peptides"], errors="coerce")
     for side in "first", "second":
         frame.loc[table["one_group_only"] & (table[f"n_obs_{side}"] == 0), f"seen_{side}"] += " ▲"
     if not table["n_first"].any():
@@ -77,6 +86,8 @@ def matching_rows(hits: Hits, view: str, search: str) -> pd.Series:
     table = hits.table
     views = {
         "hits": table["significant"],
+        "up": table["significant"] & (table["direction"] > 0),
+        "down": table["significant"] & (table["direction"] < 0),
         "second": hits.second_tier,
         "one_group": table["one_group_only"],
         "one_peptide": table.get("one_peptide"),
@@ -93,122 +104,130 @@ def matching_rows(hits: Hits, view: str, search: str) -> pd.Series:
     return chosen
 
 
-class HitTable:
-    """Only the page on show is sent to the browser; sorting and searching happen here.
+def gene_names(table: pd.DataFrame) -> list[str]:
+    """Each gene once, as enrichment tools take them: the first of a group, or else its protein's id."""
+    columns = [name for name in ("gene", "protein", "name") if name in table]
+    names = table[columns].astype(str).replace("", np.nan).bfill(axis=1).iloc[:, 0].dropna()
+    return list(dict.fromkeys(name.partition(";")[0] for name in names))
 
-    `chosen` is told the rows of the results that were clicked or searched for.
+
+def _columns(hits: Hits, rows: pd.DataFrame, noun: str) -> dict[str, Column]:
+    comparison = hits.comparison
+    titles = {
+        "label": noun.capitalize(),
+        "diff": "Difference" if comparison.against_protein else "log2 fold change",
+        "adj_pval": "Adjusted p-value",
+        "seen_first": f"Seen in {comparison.first or 'plus side'}",
+        "seen_second": f"Seen in {comparison.second or 'minus side'}",
+        "result": "Result",
+        "note": "Note",
+        "pval": "p-value",
+        "plain_adj_pval": "Plain test: adjusted",
+        "ci_low": "95% interval from",
+        "ci_high": "95% interval to",
+        "description": "Description",
+        "id": "Id",
+        "rank": "Rank",
+        "verdict": "Differs in",
+        **_METHOD_TITLES,
+        **_BESIDE,
+    }
+    writers: dict[str, Callable[[float], str]] = {
+        **dict.fromkeys(_SIGNED, wording.signed),
+        **dict.fromkeys(_PVALUES, wording.p_value),
+        **dict.fromkeys(("rank", "n_peptides"), lambda number: "–" if pd.isna(number) else f"{number:,.0f}"),
+    }
+    # A cut-off group name could be taken for the other one.
+    widest = {"label": 100, "result": 600, "note": 400, "description": 300}
+    return {key: Column(titles[key], writers.get(key), widest.get(key, 200)) for key in rows}
+
+
+class HitTable:
+    """The rows that the `focus` asks for. `chosen` is told those that were clicked or searched for.
+
+    `changed` is told when the table has changed the focus in another way.
     """
 
-    def __init__(self, hits: Hits, noun: str, chosen: Callable[[list[int]], None]) -> None:
-        self._chosen, self._quiet = chosen, False
-        self._hits, self._rows = hits, readable_rows(hits)
+    def __init__(
+        self, focus: Focus, chosen: Callable[[list[int]], None], changed: Callable[[], None]
+    ) -> None:
+        self._focus, self._chosen, self._changed = focus, chosen, changed
         self._search = mui.TextInput(
             label="Search",
+            value=focus.search,
             placeholder="Gene, name or id",
             size="small",
             **widgets.FIELD,
             sx={"& input": {"padding": "6px 12px"}},
         )
+        self._search.param.watch(self._searched, "value_input")
+        self._menus, self._views = widgets.Controls(), dict[str, str]()
+        self._grid = Grid("Results. The arrow keys choose a row.", lambda row: chosen([row]), self._acted)
+        self.filters = pn.Column(sizing_mode="stretch_width", margin=0)
+        self.card = widgets.card(self._grid)
+
+    def update(self, hits: Hits, noun: str) -> None:
+        self._hits, self._rows, self._noun = hits, readable_rows(hits), noun
+        directed = hits.table["direction"].any()
         applies = {"second": hits.background, "one_peptide": "one_peptide" in hits.table}
-        views = {key: words for key, words in _VIEWS.items() if applies.get(key, True)}
-        self._view = mui.Select(
-            label="Show", options=widgets.by_words(views), value="all", size="small", **widgets.FIELD
-        )
-        self._search.param.watch(self._filter, "value_input")
-        self._view.param.watch(self._filter, "value")
-        comparison = hits.comparison
-        titles = (
-            {
-                "label": noun.capitalize(),
-                "diff": "Difference" if comparison.against_protein else "log2 fold change",
-                "adj_pval": "Adjusted p-value",
-                "seen_first": f"Seen in {comparison.first or 'plus side'}",
-                "seen_second": f"Seen in {comparison.second or 'minus side'}",
-                "result": "Result",
-                "note": "Note",
-                "pval": "p-value",
-                "plain_adj_pval": "Plain test: adjusted",
-                "ci_low": "95% interval from",
-                "ci_high": "95% interval to",
-                "description": "Description",
-                "id": "Id",
-                "rank": "Rank",
-                "verdict": "Differs in",
-            }
-            | _METHOD_TITLES
-            | _BESIDE
-        )
-        formatters: dict[str, Any] = {
-            name: NumberFormatter(format="+0.00", nan_format="–")
-            for name in ("diff", "ci_low", "ci_high", "log_odds_ratio", *_BESIDE)
-        }
-        # The precision counts decimals, so anything below 0.01 needs an exponent, or it would show as 0.
-        formatters |= {
-            name: ScientificFormatter(precision=3, power_limit_low=-2, nan_format="–")
-            for name in ("adj_pval", "pval", "plain_adj_pval", "intensity_pval", "count_pval")
-        }
-        widths = {
-            "label": 96 if noun == "site" else 84,
-            "diff": 80 if comparison.against_protein else 70,
-            "site_diff": 52,
-            "protein_diff": 64,
-            "adj_pval": 76,
-            "seen_first": 20 + 7 * min(max(len(comparison.first or ""), 7), 24),
-            "seen_second": 20 + 7 * min(max(len(comparison.second or ""), 7), 24),
-            # A cut-off group name could be taken for the other one.
-            "result": 8
-            + 7 * max(len(comparison.up), len(comparison.down), 11 if comparison.against_protein else 16)
-            + 70 * ("one_peptide" in hits.table),
-            "note": 340,
-            "description": 300,
-            "id": 200,
-        }
-        self._table = widgets.table(
-            self._rows,
-            titles,
-            formatters=formatters,
-            widths=widths,
-            pagination="remote",
-            page_size=30,
-            selectable=1,
-            configuration={"columnDefaults": {"headerWordWrap": True}, "paginationButtonCount": 3},
-        )
-        self._table.param.watch(self._selected, "selection")
-        self.filters = [self._search, self._view]
-        self.card = widgets.card(self._table, grow=1.0)
+        applies |= {"up": directed, "down": directed}
+        self._views = {key: words for key, words in _VIEWS.items() if applies.get(key, True)}
+        if self._focus.view not in self._views:
+            self._focus.view = "all"
+        self.show()
 
-    @property
-    def first(self) -> int:
-        return int(self._rows.index[0])
+    async def show_view(self, view: str) -> None:
+        self._focus.view = view
+        self.show()
 
-    def update(self, hits: Hits) -> None:
-        self._hits, self._rows = hits, readable_rows(hits)
-        self._show()
-
-    def show_view(self, view: str) -> None:
-        self._view.value = view
+    def show(self) -> None:
+        focus, rows = self._focus, self._matching()
+        menu = self._menus.select("Show", self._views, focus.view, self.show_view)
+        widgets.fill(self.filters, self._search, menu)
+        self._offer(rows.index)
+        columns = list(rows) if focus.wide else list(rows)[: list(rows).index(_FIRST_OF_THE_REST)]
+        self._grid.fill(rows, _columns(self._hits, rows[columns], self._noun), focus.opened)
 
     def reveal(self, row: int) -> None:
-        """Select `row`, at the top of the table whatever the filters and the sorting."""
-        self._quiet = True
-        try:
-            others = self._matching().index.drop(row, errors="ignore")
-            self._table.param.update(value=self._rows.loc[[row, *others]], sorters=[], page=1)
-            self._table.selection = [0]  # a new value clears it
-        finally:
-            self._quiet = False
+        """Scroll to `row`, and let go of any filter that hides it."""
+        if row not in self._matching().index:
+            self._focus.view, self._focus.search, self._focus.selected = "all", "", []
+            widgets.show(self._search, value="", value_input="")
+        self.show()
 
-    def _selected(self, event: Any) -> None:
-        if event.new and not self._quiet:
-            self._chosen([self._table.value.index[event.new[-1]]])
+    def _offer(self, listed: pd.Index) -> None:
+        focus, table = self._focus, self._hits.table
+        if focus.selected or focus.search or focus.view != "all":
+            note = f"{len(listed):,} {'selected' if focus.selected else 'listed'}"
+            names = gene_names(table.loc[listed])
+            label = f"Copy {wording.count(len(names), 'gene name')}"
+        else:
+            names = gene_names(table.loc[listed[table["significant"][listed]]])
+            note, label = "Click a row to see its values.", "Copy the hits' gene names"
+        actions = {
+            "clear": "Clear selection" * bool(focus.selected),
+            "width": "Back to the plot" if focus.wide else "All columns",
+        }
+        self._grid.offer(note, label, "\n".join(names), actions)
 
-    def _filter(self, *_: Any) -> None:
-        self._show()
-        self._chosen(list(self._table.value.index) if (self._search.value_input or "").strip() else [])
+    def _acted(self, action: str) -> None:
+        if action == "clear":
+            self._focus.selected, self._focus.marked = [], []
+        else:
+            self._focus.wide = not self._focus.wide
+        with pn.io.hold():
+            self.show()
+            self._changed()
+
+    def _searched(self, event: Any) -> None:
+        if (search := (event.new or "").strip()) != self._focus.search:
+            self._focus.search = search
+            with pn.io.hold():
+                self._chosen(list(self._matching().index) if search else [])
+                self.show()
 
     def _matching(self) -> pd.DataFrame:
-        matching = matching_rows(self._hits, self._view.value, self._search.value_input or "")
+        matching = matching_rows(self._hits, self._focus.view, self._focus.search)
+        if self._focus.selected:
+            matching = matching & matching.index.isin(self._focus.selected)
         return self._rows[matching[self._rows.index]]
-
-    def _show(self) -> None:
-        self._table.param.update(value=self._matching(), page=1, selection=[])

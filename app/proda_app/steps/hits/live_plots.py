@@ -1,19 +1,21 @@
 """Plots that answer a click, and that change without being drawn anew."""
 
+import math
 import weakref
-from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import pandas as pd
 import panel as pn
-from bokeh.events import Tap
-from bokeh.models import ColumnDataSource
+from bokeh.events import RangesUpdate, SelectionGeometry, Tap
+from bokeh.models import BoxSelectTool, ColumnDataSource
 
 from proda_app.plots.drawing.layers import Drawing
 from proda_app.plots.drawing.style import styled
-from proda_app.plots.volcano import Scatter
+from proda_app.plots.volcano import Scatter, Window
+from proda_app.workbench.focus import Focus, Limits
 from proda_core.analysis import Hits
 
 
@@ -30,51 +32,88 @@ def on_click(plot: Drawing, row_at: Callable[[float, float], Any], method: Calla
         if Tap.event_name not in drawn.state.subscribed_events:
             drawn.state.on_event(Tap, clicked)
 
-    styled(next(iter(plot)), bokeh={"hooks": [listen]})
-
-
-class _Feed:
-    """The newest data of each layer, written straight into wherever it is drawn."""
-
-    def __init__(self) -> None:
-        self._data: dict[str, pd.DataFrame] = {}
-        self._sources: dict[str, weakref.WeakSet[ColumnDataSource]] = defaultdict(weakref.WeakSet)
-
-    def connect(self, name: str, drawn: Any, _: Any) -> None:
-        self._sources[name].add(drawn.handles["source"])
-        if name in self._data:
-            self._write(name)
-
-    def send(self, data: Mapping[str, pd.DataFrame]) -> None:
-        self._data.update(data)
-        with pn.io.hold():
-            for name in data:
-                self._write(name)
-
-    def _write(self, name: str) -> None:
-        for source in self._sources[name]:
-            source.data = {column: cells.to_numpy() for column, cells in self._data[name].items()}
+    plot.layers[0].bokeh.setdefault("hooks", []).append(listen)
 
 
 class LiveScatter:
-    """A threshold or a mark sends only the points that it changes."""
+    """A threshold or a mark sends only the points that it changes. The zoom is noted in the `focus`.
+
+    `clicked` is told the row of a point, and `dragged` those inside a box.
+    """
 
     def __init__(
-        self, scatter: Scatter, hits: Hits, colors: Mapping[str, str], marked: Sequence[int]
+        self,
+        page: str,
+        scatter: Scatter,
+        hits: Hits,
+        colors: Mapping[str, str],
+        focus: Focus,
+        clicked: Callable[[int], None],
+        dragged: Callable[[list[int]], None],
     ) -> None:
-        self._scatter, self._hits, self._colors, self._marked = scatter, hits, colors, marked
-        self._feed, layers = _Feed(), scatter.layers(hits, colors, marked)
-        for name in scatter.hit_data(hits) | scatter.mark_data(marked):
-            styled(layers[name], bokeh={"hooks": [partial(self._feed.connect, name)]})
+        self._page, self._scatter, self._hits, self._colors, self._focus = page, scatter, hits, colors, focus
+        self._dragged, self._sources = dragged, dict[str, ColumnDataSource]()
+        self._window = Window(*focus.zooms[page]) if page in focus.zooms else scatter.whole
+        layers = scatter.layers(hits, colors, focus.marked, self._window)
+        for name, layer in layers.items():
+            styled(layer, bokeh={"hooks": [partial(self._connect, name)]})
         self.plot = scatter.framed(layers.values())
+        on_click(self.plot, lambda x, y: scatter.nearest(x, y, self._window), clicked)
+        self.plot.layers[-1].bokeh["hooks"].append(self._listen)
 
     def show_hits(self, hits: Hits) -> None:
         self._hits = hits
-        self._feed.send(self._scatter.hit_data(hits))
+        self._send(self._scatter.hit_data(hits))
+        self.show_marks()
 
-    def mark(self, rows: Sequence[int]) -> None:
-        self._marked = rows
-        self._feed.send(self._scatter.mark_data(rows))
+    def show_marks(self) -> None:
+        self._send(self._scatter.mark_data(self._hits, self._focus.marked, self._window))
 
     def as_it_stands(self) -> Drawing:
-        return self._scatter.plot(self._hits, self._colors, self._marked)
+        return self._scatter.plot(self._hits, self._colors, self._focus.marked)
+
+    def _send(self, data: Mapping[str, pd.DataFrame]) -> None:
+        with pn.io.hold():
+            for name in data.keys() & self._sources.keys():
+                self._sources[name].data = {column: cells.to_numpy() for column, cells in data[name].items()}
+
+    def _connect(self, name: str, drawn: Any, _: Any) -> None:
+        self._sources[name] = drawn.handles["source"]
+        if name in ("rings", "names", "name lines"):  # so that a mark does not repaint every point
+            drawn.handles["glyph_renderer"].level = "overlay"
+
+    def _listen(self, drawn: Any, _: Any) -> None:
+        chart = drawn.state
+        for axis, (low, high) in (chart.x_range, self._window.xlim), (chart.y_range, self._window.ylim):
+            axis.update(reset_start=axis.start, reset_end=axis.end, start=low, end=high)
+        box = BoxSelectTool(renderers=[drawn.handles["glyph_renderer"]])
+        chart.toolbar.update(tools=[box, *chart.toolbar.tools], active_drag=box, autohide=False)
+        chart.on_event(SelectionGeometry, self._selected)
+        chart.on_event(RangesUpdate, self._zoomed)
+        for side in "inner_width", "inner_height":
+            chart.on_change(side, lambda attr, old, new: self._resized(chart))
+
+    def _selected(self, event: Any) -> None:
+        if event.final and (box := _box(*map(event.geometry.get, ("x0", "x1", "y0", "y1")))):
+            self._dragged(list(self._scatter.inside(*box)))
+
+    def _zoomed(self, event: Any) -> None:
+        if box := _box(event.x0, event.x1, event.y0, event.y1):
+            self._focus.zooms[self._page], self._window = box, Window(*box, self._window.pixels)
+            self.show_marks()
+
+    def _resized(self, chart: Any) -> None:
+        with suppress(ValueError):  # one side is known before the other
+            pixels = chart.inner_width, chart.inner_height
+            changes = [new / old for new, old in zip(pixels, self._window.pixels, strict=True)]
+            if min(pixels) > 50 and not 0.95 < min(changes) <= max(changes) < 1.25:
+                self._window = self._window._replace(pixels=pixels)
+                self.show_marks()
+
+
+def _box(*edges: Any) -> tuple[Limits, Limits] | None:
+    """The limits of x and of y, if what the browser sent is a box."""
+    if not all(isinstance(edge, int | float) and math.isfinite(edge) for edge in edges):
+        return None
+    (left, right), (bottom, top) = sorted(edges[:2]), sorted(edges[2:])
+    return ((left, right), (bottom, top)) if left < right and bottom < top else None

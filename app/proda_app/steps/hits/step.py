@@ -12,8 +12,9 @@ from proda_app.page import text, widgets
 from proda_app.page.pager import Pager, figure_card, message_card
 from proda_app.plots import hits as figures
 from proda_app.plots.courses import typical_figure
-from proda_app.plots.drawing.style import Figure, group_colors
-from proda_app.plots.volcano import Scatter, scatters
+from proda_app.plots.drawing.style import Figure
+from proda_app.plots.groups import colors_of
+from proda_app.plots.volcano import scatters
 from proda_app.steps import shared_controls
 from proda_app.steps.base import Step
 from proda_app.steps.hits.feature_card import FeatureCard
@@ -32,8 +33,17 @@ class HitsStep(Step):
 
     def build(self) -> None:
         state, thresholds = self.state, self.results.settings.thresholds
-        self._summary, self._warning, self._pager = text.pane(), text.pane(), Pager(state)
-        self._all_rows, self._filters = False, pn.Column(sizing_mode="stretch_width", margin=0)
+        self._summary, self._warning, self._pager = text.pane(), text.pane(), Pager(state, state.focus.page)
+        self._all_rows, self._focus, self._tier_words = False, state.focus, text.pane()
+        self._table = HitTable(state.focus, self._choose, self._show_focus)
+        self._feature: FeatureCard | None = None
+        self._live: LiveScatter | None = None
+        self._pager.switch.param.watch(lambda event: setattr(self._focus, "page", event.new), "value")
+        half = {"gap": "10px", "min-width": "0"}
+        look: dict[str, Any] = {"sizing_mode": "stretch_both", "margin": 0}
+        self._left = pn.Column(self._pager.switch, self._pager.body, styles=half | {"flex": "1 1 0"}, **look)
+        self._right = pn.Column(self._table.card, styles=half | {"flex": "1.1 1 0"}, **look)
+        self.content[:] = [self._summary, widgets.side_by_side(self._left, self._right)]
         self._tiers, self._kept = pn.Column(sizing_mode="stretch_width", margin=0), widgets.Controls()
         self._one_group = widgets.button("", self._list_one_group, variant="outlined", **widgets.FIELD)
         self.controls[:] = [
@@ -42,9 +52,10 @@ class HitsStep(Step):
             shared_controls.cutoff_field(
                 thresholds.cutoff, lambda size: state.change("thresholds", cutoff=size)
             ),
-            self._tiers,
-            self._filters,
+            self._table.filters,
             self._one_group,
+            self._tiers,
+            self._tier_words,
             self._warning,
         ]
         if options := self.results.method.test_options:
@@ -65,7 +76,7 @@ class HitsStep(Step):
         ):
             self._draw()
         elif new_thresholds:
-            self._table.update(hits)
+            self._table.update(hits, self.results.fitted.features.level)
             if self._live and self._pager.current in self._scatters:
                 self._live.show_hits(hits)
             else:
@@ -76,9 +87,9 @@ class HitsStep(Step):
             f"{directions} {wording.count(hits.n_tested, self.results.fitted.features.level)} tested with "
             f"{self.results.method.name}. Correction: {hits.correction}."
             + wording.unusual_options(self.results.method.test_options, settings.comparisons.options),
-            *filter(None, [wording.second_tier(hits)]),
             lead=f"{wording.count(hits.n_hits, 'hit')} at {wording.percent(hits.thresholds.fdr)} FDR:",
         )
+        self._tier_words.object = text.hint(wording.second_tier(hits))
         widgets.fill(self._tiers, *shared_controls.tier_switch(self._kept, self.state, hits))
         warnings = filter(
             None, [hits.caveat, wording.unmatched_sites(hits), cutoff_warning(hits.removed_share)]
@@ -88,19 +99,17 @@ class HitsStep(Step):
     def _draw(self) -> None:
         hits, results = self.hits, self.results
         self._scatters = scatters(hits)
-        self._marked: list[int] = []
-        self._live: LiveScatter | None = None
-        self._table = HitTable(hits, results.fitted.features.level, self._chosen_in_table)
-        self._filters[:] = self._table.filters
-        self._feature = FeatureCard(self.state)
-        self._feature.show(self._table.first)
+        self._focus.turn_to(results.fitted, hits.comparison)
+        self._live = None
+        self._table.update(hits, results.fitted.features.level)
+        self._show_focus()
         n_one_group = int(hits.table["one_group_only"].sum())
         self._one_group.param.update(
             label=f"List the {n_one_group:,} seen in one group only", visible=n_one_group > 0
         )
 
         pages: dict[str, Callable[[], list[Any]]] = {
-            name: partial(self._scatter_page, one) for name, one in self._scatters.items()
+            name: partial(self._scatter_page, name) for name in self._scatters
         }
         pages["Heat map"] = self._heat_map_page
         if figures.has_courses(results, hits):
@@ -113,20 +122,12 @@ class HitsStep(Step):
             ]
         pages["Gene sets"] = GeneSetPage(self.state, self._pager).cards
         self._pager.offer(pages)
-        half = {
-            "sizing_mode": "stretch_both",
-            "margin": 0,
-            "styles": {"gap": "10px", "flex": "1 1 0", "min-width": "0"},
-        }
-        left = pn.Column(self._pager.switch, self._pager.body, **half)
-        self.content[:] = [
-            self._summary,
-            widgets.side_by_side(left, pn.Column(self._table.card, self._feature.card, **half)),
-        ]
 
-    def _scatter_page(self, scatter: Scatter) -> list[Any]:
-        live = self._live = LiveScatter(scatter, self.hits, group_colors(self.results.groups), self._marked)
-        on_click(live.plot, scatter.nearest, self._reveal)
+    def _scatter_page(self, name: str) -> list[Any]:
+        scatter, colors = self._scatters[name], colors_of(self.results)
+        live = self._live = LiveScatter(
+            name, scatter, self.hits, colors, self._focus, self._reveal, self._select
+        )
         return [figure_card(Figure(scatter.title, scatter.look_for, "", live.plot), live.as_it_stands)]
 
     def _heat_map_page(self) -> list[Any]:
@@ -175,17 +176,38 @@ class HitsStep(Step):
 
     def _reveal(self, row: int) -> None:
         with pn.io.hold():
+            self._choose([row])
             self._table.reveal(row)
-            self._chosen_in_table([row])
 
-    def _chosen_in_table(self, rows: list[int]) -> None:
-        """Mark `rows` in the plot, and show the first of them."""
-        self._marked = rows[:_MOST_MARKS]
-        with self.state.reporting(clear=False):
+    def _select(self, rows: list[int]) -> None:
+        self._focus.selected, self._focus.marked, self._focus.opened = rows, rows[:_MOST_MARKS], None
+        with pn.io.hold():
+            self._table.show()
+            self._show_focus()
+
+    def _choose(self, rows: list[int]) -> None:
+        """Mark `rows` in the plot, and open the first of them."""
+        focus = self._focus
+        focus.opened = rows[0] if rows else None
+        focus.marked = list(dict.fromkeys([*rows[:_MOST_MARKS], *focus.selected[:_MOST_MARKS]]))
+        self._show_focus()
+
+    def _show_focus(self) -> None:
+        row = self._focus.opened
+        with self.state.reporting(clear=False), pn.io.hold():
+            self._left.visible = not self._focus.wide
             if self._live:
-                self._live.mark(self._marked)
-            if rows:
-                self._feature.show(rows[0])
+                self._live.show_marks()
+            if row is not None:
+                self._feature = self._feature or FeatureCard(self.state, self._close_feature)
+                self._feature.show(row)
+            if self._feature:
+                self._feature.card.visible = row is not None
+                widgets.fill(self._right, self._table.card, self._feature.card)
+
+    async def _close_feature(self) -> None:
+        self._focus.opened = None
+        self._show_focus()
 
     async def _list_one_group(self) -> None:
-        self._table.show_view("one_group")
+        await self._table.show_view("one_group")

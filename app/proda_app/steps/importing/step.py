@@ -8,6 +8,7 @@ import panel as pn
 from proda_app import wording
 from proda_app.assets_folder import EXAMPLE
 from proda_app.page import text, widgets
+from proda_app.page.custom.grid import Column, Grid
 from proda_app.plots.volcano import display_names
 from proda_app.steps.base import Step
 from proda_app.steps.importing.column_question import column_question
@@ -40,7 +41,7 @@ class ImportStep(Step):
         self._browsing = False
         self._other_files = [
             widgets.upload(
-                self.state, "Choose another file", self.state.files.open_table, margin=(8, 0, 4, 0)
+                self.state, "Choose another file", self.state.files.open_table, margin=(24, 0, 4, 0)
             ),
             *self._disk_button(variant="text", sizing_mode="stretch_width"),
             self._example_button(variant="text", sizing_mode="stretch_width"),
@@ -88,7 +89,7 @@ class ImportStep(Step):
         header = attempt.inspection.header[:_PREVIEW_COLUMNS]
         if not header:
             return [*parts, self._welcome()]
-        titles = {f"column{index}": name for index, name in enumerate(header)}
+        titles = {f"column{index}": Column(name) for index, name in enumerate(header)}
         rows = [
             [cell[:60] for cell in (*row, *[""] * len(header))[: len(header)]]
             for row in attempt.inspection.rows
@@ -101,7 +102,7 @@ class ImportStep(Step):
             words = "If it is the wrong table, choose another file on the left."
         top = widgets.card(
             text.pane(text.heading(f"The top of {attempt.inspection.source}"), text.hint(words)),
-            widgets.table(pd.DataFrame(rows, columns=list(titles)), titles, sortable=False),
+            Grid("The top of the file").fill(pd.DataFrame(rows, columns=list(titles)), titles),
         )
         if attempt.question:
             return [*parts, widgets.side_by_side(column_question(self.state, attempt.question), top)]
@@ -198,16 +199,17 @@ class ImportStep(Step):
     def _preview(self, table: Table) -> pn.Column:
         values = table.intensities.iloc[:_PREVIEW_ROWS, :_PREVIEW_SAMPLES]
         names = display_names(table.labels.iloc[:_PREVIEW_ROWS].assign(name=values.index))
-        cells = values.map(lambda value: "–" if pd.isna(value) else f"{value:.2f}")
-        titles = {f"sample{index}": name for index, name in enumerate(values.columns)}
-        frame = cells.set_axis(list(titles), axis=1).reset_index(drop=True)
+        titles = {f"sample{index}": Column(name, _intensity) for index, name in enumerate(values.columns)}
+        frame = values.set_axis(list(titles), axis=1).reset_index(drop=True)
         frame.insert(0, "label", names.to_numpy())
         shown = f"The first {len(values)} rows" + (
             f" and {_PREVIEW_SAMPLES} samples" if len(titles) < table.intensities.shape[1] else ""
         )
         return widgets.card(
             text.pane(text.heading("Preview"), text.hint(f"{shown}, as log2 intensities. A dash is a gap.")),
-            widgets.table(
-                frame, {"label": table.level.capitalize(), **titles}, sortable=False, widths={"label": 130}
-            ),
+            Grid("Preview of the table").fill(frame, {"label": Column(table.level.capitalize()), **titles}),
         )
+
+
+def _intensity(value: float) -> str:
+    return "–" if pd.isna(value) else f"{value:.2f}"

@@ -10,21 +10,23 @@ from io import BytesIO
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import FixedLocator
 
 from proda_app.plots.drawing import style
-from proda_app.plots.drawing.layers import FORMATS, Drawing
+from proda_app.plots.drawing.layers import FORMATS, Drawing, Size
 from proda_app.plots.drawing.outputs.freezing import freeze
 from proda_app.plots.drawing.outputs.paper import paint
 from proda_app.plots.drawing.outputs.point_names import dots_of, spread_names
 
 _WIDTH, _HEIGHT, _PER_NAME = 2.9, 2.4, 0.125  # inches: with its labels, a plot fills a column of a journal
-_DPI = 300
+_MARGIN, _DPI = 0.04, 300
 _MOST_VECTOR_POINTS = 20_000  # a drawing program stalls on more
 _FONTS = ("Arial", "Helvetica", "Liberation Sans")
 _ASIAN_FONTS = ("Noto Sans CJK JP", "Arial Unicode MS", "Microsoft YaHei", "WenQuanYi Zen Hei")
@@ -63,14 +65,19 @@ def _settings() -> dict[Any, Any]:
     }
 
 
-def figure_files(plot: Any, formats: Iterable[str] = FORMATS) -> dict[str, bytes]:
+def figure_files(
+    plot: Any, formats: Iterable[str] = FORMATS, size_mm: Size = (None, None)
+) -> dict[str, bytes]:
     """The content of a file in each of `formats`. It takes a moment, so keep it off the event loop.
 
-    `plot` is a `Drawing`, or a HoloViews overlay that a user may have restyled.
+    `plot` is a `Drawing`, or a HoloViews overlay that a user may have restyled. `size_mm` is the file's
+    width and height, which only a plot whose names need more room exceeds.
     """
     with _LOCK, mpl.rc_context(_settings()):
-        figure, files = _draw(plot), {}
-        box = (freeze(figure) if isinstance(plot, Drawing) else figure.get_tightbbox()).padded(0.04)
+        inches = np.array(size_mm, dtype=float) / 25.4  # NaN where none is given
+        figure, files = _draw(plot, inches), {}
+        box = (freeze(figure) if isinstance(plot, Drawing) else figure.get_tightbbox()).padded(_MARGIN)
+        box = box.expanded(*np.fmax(inches / box.size, 1))
         for kind in formats:
             stream = BytesIO()
             figure.savefig(stream, format=kind, dpi=_DPI, bbox_inches=box, **_SAVING[kind])
@@ -80,13 +87,14 @@ def figure_files(plot: Any, formats: Iterable[str] = FORMATS) -> dict[str, bytes
         return files
 
 
-def _draw(plot: Any) -> Figure:
+def _draw(plot: Any, inches: np.ndarray) -> Figure:
     # A figure of our own, since pyplot would keep it for ever and may want a window for it.
     figure = Figure()
     FigureCanvasAgg(figure)
     axes = figure.add_axes((0, 0, 1, 1))
     keys = paint(plot, axes) if isinstance(plot, Drawing) else _paint_restyled(plot, axes)
-    figure.set_size_inches(*_size(axes))
+    needed = _room_for_names(axes)
+    figure.set_size_inches(*np.maximum(needed, (_WIDTH, _HEIGHT)))
     if plot.label:  # what a plot of one protein shows. Other plots are explained by their axes.
         axes.set_title(plot.label, size=8, weight="bold")
     axes.tick_params(length=2.5, width=0.6, pad=2)
@@ -96,7 +104,9 @@ def _draw(plot: Any) -> Figure:
     for points, places in dots_of(axes):
         points.set_rasterized(len(places) > _MOST_VECTOR_POINTS)
     _colour_bar(figure, axes)
-    _legend_outside(axes, keys)
+    _legend_outside(axes, keys, narrow=inches[0] < _WIDTH)
+    if np.isfinite(inches).any():
+        _fit(figure, inches, needed)
     spread_names(axes)
     return figure
 
@@ -114,16 +124,26 @@ def _paint_restyled(plot: Any, axes: Axes) -> dict[str, Any]:
     return {text.get_text(): handle for text, handle in keys if handle}
 
 
-def _size(axes: Axes) -> tuple[float, float]:
-    """Room for every name on the axes."""
+def _fit(figure: Figure, inches: np.ndarray, needed: tuple[float, float]) -> None:
+    """Resize the axes so that they, with all that surrounds them, fill `inches`."""
+    for _ in range(3):  # the ticks, and so the margins, change with the size
+        spare = np.nan_to_num(inches - 2.5 * _MARGIN - figure.get_tightbbox().size)
+        figure.set_size_inches(*np.maximum(figure.get_size_inches() + spare, np.maximum(needed, 0.7)))
+
+
+def _room_for_names(axes: Axes) -> tuple[float, float]:
+    """The least width and height of the axes, in inches. Numbers thin out by themselves, and need none."""
     for axis in axes.xaxis, axes.yaxis:
         if not any(label.get_text() for label in axis.get_ticklabels()):
             axis.set_ticks([])
-    across, down = len(axes.get_xticks()), len(axes.get_yticks())
+    across, down = (
+        len(axis.get_ticklocs()) * isinstance(axis.get_major_locator(), FixedLocator)
+        for axis in (axes.xaxis, axes.yaxis)
+    )
     upright = [label.get_text() for label in axes.get_xticklabels() if not label.get_rotation()]
     needed = 0.06 * across * max(map(len, upright), default=0)
     above_cells = 1.25 if axes.images else 1
-    return max(_WIDTH, 1.15 * _PER_NAME * across, needed), max(_HEIGHT, _PER_NAME * above_cells * down)
+    return max(1.15 * _PER_NAME * across, needed), _PER_NAME * above_cells * down
 
 
 def _colour_bar(figure: Figure, axes: Axes) -> None:
@@ -137,7 +157,7 @@ def _colour_bar(figure: Figure, axes: Axes) -> None:
         axes.tick_params(length=0)
 
 
-def _legend_outside(axes: Axes, keys: dict[str, Any]) -> None:
+def _legend_outside(axes: Axes, keys: dict[str, Any], *, narrow: bool) -> None:
     """Wherever it stood inside, it would hide somebody's data."""
     if not (labels := list(keys)):
         return
@@ -147,6 +167,7 @@ def _legend_outside(axes: Axes, keys: dict[str, Any]) -> None:
     else:
         longest = max(map(len, labels), default=0)
         columns = 4 if longest <= 10 else 2 if longest <= 28 else 1
+        columns = max(columns // 2, 1) if narrow else columns
         look |= {"loc": "lower left", "bbox_to_anchor": (0, 1.01), "ncols": columns, "columnspacing": 1}
     for key in axes.legend(list(keys.values()), labels, labelcolor=style.INK, **look).legend_handles:
         if isinstance(key, PathCollection):  # the smallest dots could not be told apart

@@ -69,8 +69,47 @@ def chart_of(drawing: Drawing) -> Any:
         _add_legend(chart, keys, options)
     for layer, renderer in zip(drawing, renderers, strict=True):
         for hook in layer.bokeh.get("hooks", ()):
-            hook(SimpleNamespace(state=chart, handles={"source": renderer.data_source}), layer.element)
+            hook(
+                SimpleNamespace(
+                    state=chart, handles={"source": renderer.data_source, "glyph_renderer": renderer}
+                ),
+                layer.element,
+            )
     return chart
+
+
+def redraw(chart: Any, old: Drawing, new: Drawing) -> bool:
+    """Turn the chart of `old` into that of `new`, if only their data, limits and ticks differ."""
+    if _outline(old) != _outline(new) or any(isinstance(layer.element, hv.Image) for layer in new):
+        return False
+    for layer, renderer in zip(new, chart.renderers, strict=True):
+        renderer.data_source.data = _data(layer)
+        if "marker" in layer.bokeh:
+            renderer.glyph.marker = layer.bokeh["marker"]
+    for name, (low, high), axis in zip("xy", new.limits(), (chart.below[0], chart.left[0]), strict=True):
+        getattr(chart, f"{name}_range").update(start=low, end=high, reset_start=low, reset_end=high)
+        if ticks := _ticks(new.bokeh, name):
+            axis.ticker.ticks, axis.major_label_overrides = [float(at) for at in ticks], ticks
+    return True
+
+
+def _outline(drawing: Drawing) -> object:
+    """All that `redraw` cannot change."""
+    axes = {
+        name: own for name, own in drawing.bokeh.items() if name not in ("xlim", "ylim", "xticks", "yticks")
+    }
+    layers = [
+        (type(one.element), one.element.label, list(_data(one)), one.bokeh | {"marker": None})
+        for one in drawing
+    ]
+    return axes, [bool(_ticks(drawing.bokeh, name)) for name in "xy"], layers
+
+
+def _ticks(options: Options, name: str) -> dict[float, str] | None:
+    if (ticks := options.get(f"{name}ticks")) is None:
+        return None
+    named = [tick if isinstance(tick, tuple) else (tick, f"{tick:g}") for tick in ticks]
+    return {int(at) if at == int(at) else float(at): words for at, words in named}
 
 
 def _add_axes(chart: Any, options: Options) -> None:
@@ -80,12 +119,9 @@ def _add_axes(chart: Any, options: Options) -> None:
             "axis_label": options[f"{name}label"] or None,
             "major_label_text_font_size": size,
         }
-        if (ticks := options.get(f"{name}ticks")) is not None:
-            named = [tick if isinstance(tick, tuple) else (tick, f"{tick:g}") for tick in ticks]
-            look["ticker"] = models.FixedTicker(ticks=[float(at) for at, _ in named])
-            look["major_label_overrides"] = {
-                int(at) if at == int(at) else float(at): words for at, words in named
-            }
+        if (ticks := _ticks(options, name)) is not None:
+            look["ticker"] = models.FixedTicker(ticks=[float(at) for at in ticks])
+            look["major_label_overrides"] = ticks
         if degrees := options.get(f"{name}rotation"):
             look["major_label_orientation"] = float(np.radians(degrees))
         axis = models.LinearAxis(visible=options.get(f"{name}axis", True) is not None, **look)
@@ -104,21 +140,30 @@ def _add_legend(chart: Any, keys: dict[str, list[Any]], options: Options) -> Non
     chart.add_layout(legend, _PLACES.get(position, "center"))
 
 
+def _data(layer: Layer) -> dict[str, Any]:
+    element = layer.element
+    if isinstance(element, hv.Image):
+        return {"image": [element.data[::-1]]}
+    if isinstance(element, hv.HLine | hv.VLine):
+        return {"y" if isinstance(element, hv.HLine) else "x": [element.data]}
+    if isinstance(element, hv.Path):
+        lines = layer.paths()
+        return {name: [line[name] for line in lines] for name in (lines[0] if lines else "xy")}
+    return layer.columns()
+
+
 def _renderer(layer: Layer, chart: Any) -> Any:
     element, look = layer.element, {k: v for k, v in layer.bokeh.items() if k not in _NOT_OF_THE_GLYPH}
-    data: dict[str, Any]
+    data = _data(layer)
     if isinstance(element, hv.Image):
-        data, glyph = {"image": [element.data[::-1]]}, _image(layer, chart)
+        glyph = _image(layer, chart)
     elif isinstance(element, hv.HLine):
-        data, glyph = {"y": [element.data]}, models.HSpan(y="y", **_look(look, {}, "line"))
+        glyph = models.HSpan(y="y", **_look(look, {}, "line"))
     elif isinstance(element, hv.VLine):
-        data, glyph = {"x": [element.data]}, models.VSpan(x="x", **_look(look, {}, "line"))
+        glyph = models.VSpan(x="x", **_look(look, {}, "line"))
     elif isinstance(element, hv.Path):
-        lines = layer.paths()
-        data = {name: [line[name] for line in lines] for name in (lines[0] if lines else "xy")}
         glyph = models.MultiLine(xs="x", ys="y", **_look(look, data, "line"))
     else:
-        data = layer.columns()
         glyph = _glyph(element, data, look)
     source = models.ColumnDataSource(data)
     return models.GlyphRenderer(

@@ -1,0 +1,48 @@
+"""Places for names beside their points, clear of each other and of the coloured points."""
+
+import numpy as np
+
+_DISTANCES = np.array([6, 10, 16, 24, 34, 48, 64, 84])  # typographic points
+_DIRECTIONS = np.array([(0, 1), (1, 0), (-1, 0), (0.8, 0.8), (-0.8, 0.8), (0, -1), (0.8, -0.8), (-0.8, -0.8)])
+_WAYS, _LENGTHS = np.tile(_DIRECTIONS, (len(_DISTANCES), 1)), _DISTANCES.repeat(len(_DIRECTIONS))
+_ALONG = np.linspace(0.1, 0.9, 12)[:, None]  # the points by which a line is tested for crossings
+
+
+class Room:
+    """The space inside a plot, in pixels, of which `unit` make a typographic point.
+
+    `corners` are its lower left and upper right, and `dots` (n, 2) should stay uncovered.
+    """
+
+    def __init__(self, corners: np.ndarray, dots: np.ndarray, unit: float) -> None:
+        self._corners, self._dots, self._unit = corners, dots, unit
+        self._centres, self._halves, self._lines = np.empty((0, 2)), np.empty((0, 2)), np.empty((0, 2))
+
+    def take(self, at: np.ndarray, half: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For a name of size 2 × `half` near `at`: its centre, and the ends (2, 2) of a line to it."""
+        unit = self._unit
+        places = at + _WAYS * _LENGTHS[:, None] * unit + np.sign(_WAYS) * half
+        centre = places[np.argmin(_LENGTHS + self._clutter(at, places, half))]
+        way = centre - at
+        # From just outside the dot to the edge of the name.
+        shares = 2 * unit / np.hypot(*way), 1 - np.min((half + 0.5 * unit) / (np.abs(way) + 1e-9))
+        self._centres = np.vstack([self._centres, centre])
+        self._halves = np.vstack([self._halves, half + 1.5 * unit])
+        self._lines = np.vstack([self._lines, at + _ALONG * shares[1] * way])
+        return centre, at + np.outer(shares, way)
+
+    def _clutter(self, at: np.ndarray, places: np.ndarray, half: np.ndarray) -> np.ndarray:
+        (low, high), padded = self._corners, half + 2 * self._unit
+        outside = ((places - padded < low) | (places + padded > high)).any(axis=1)
+        near = self._dots[(np.abs(self._dots - at) < _DISTANCES[-1] * self._unit + 2 * padded).all(axis=1)]
+        lines = at + _ALONG[:, None] * (places - at)
+        crossed = _within(places, self._lines, half).any(axis=-1).astype(int)
+        crossed += _within(lines, self._centres, self._halves).any(axis=0).sum(axis=-1)
+        covered = np.minimum(_within(places, near, padded).sum(axis=-1), 10)
+        overlaps = _within(places, self._centres, self._halves + half).sum(axis=-1)
+        return 10_000 * overlaps + 1000 * outside + 100 * crossed + 30 * covered
+
+
+def _within(points: np.ndarray, others: np.ndarray, reach: np.ndarray) -> np.ndarray:
+    """Whether each of `points` (..., 2) is nearer than `reach` to each of `others` (n, 2), on both axes."""
+    return (np.abs(points[..., None, :] - others) < reach).all(axis=-1)

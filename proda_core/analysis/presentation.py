@@ -1,0 +1,48 @@
+"""How an analysis is named and drawn. Nothing here changes a number."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from proda_core.errors import InputError
+
+SMALLEST_MM, LARGEST_MM, LONGEST_TITLE = 50, 300, 200
+
+
+@dataclass(frozen=True)
+class Presentation:
+    """The name of an analysis, and the look of its figures. What is left out is chosen by the program.
+
+    Attributes
+    ----------
+    title
+        Heads the report and the workbook, in the place of the file's name.
+    width_mm, height_mm
+        Of a figure's file, with its labels and legend. The text keeps its size.
+    colors
+        Of groups, written like "#0072b2".
+    order
+        Groups that come first on axes and in legends.
+    """
+
+    title: str = ""
+    width_mm: float | None = None
+    height_mm: float | None = None
+    colors: Mapping[str, str] = field(default_factory=dict)
+    order: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if len(self.title) > LONGEST_TITLE:
+            raise InputError(f"The name of the analysis may have up to {LONGEST_TITLE} letters.")
+        for size in self.width_mm, self.height_mm:
+            if size is not None and not SMALLEST_MM <= size <= LARGEST_MM:
+                raise InputError(
+                    f"A figure's sides must be from {SMALLEST_MM} to {LARGEST_MM} mm, not {size:g}."
+                )
+        for group, color in self.colors.items():
+            if not re.fullmatch(r"#[0-9a-fA-F]{6}", color):
+                raise InputError(f"Write the colour of {group} like #0072b2, not {color!r}.")
+
+    @property
+    def size_mm(self) -> tuple[float | None, float | None]:
+        return self.width_mm, self.height_mm
