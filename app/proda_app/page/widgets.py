@@ -21,6 +21,7 @@ Handler = Callable[[Any], Awaitable[None]]
 FIELD: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (10, 0)}
 _CARD = {"background": "white", "border": "1px solid #dde3e9", "border-radius": "8px", "padding": "12px 14px"}
 _TABLE_STYLES = (ASSETS / "table.css").read_text(encoding="utf-8")
+NO_SCROLL_BUTTON = [".scroll-button { display: none; }"]  # unseen, it would still add a gap to its column
 _SHOWN = "shown by the program"
 
 

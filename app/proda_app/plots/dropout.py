@@ -56,7 +56,8 @@ def _dropout_curves(
             for name, position, scale, floor in members[["position", "scale", "floor"]].itertuples()
         ]
         rates = gap_rates[gap_rates["sample"].isin(members.index)]
-        points = hv.Points((rates["intensity"], 100 * rates["share"]), label=group)
+        places = (rates["intensity"], 100 * rates["share"]) if len(rates) else [(np.nan, np.nan)]
+        points = hv.Points(places, label=group)  # without any, its key in the legend would be blank
         lines = style.line(hv.Contours(paths, vdims="sample"), colors[group], width=1.5, alpha=0.7)
         layers += [
             style.dots(points, colors[group], size=5, alpha=0.8, shape=shapes[group]),

@@ -5,6 +5,7 @@ from typing import Any
 import panel as pn
 
 from proda_app.page.header import Header
+from proda_app.page.widgets import NO_SCROLL_BUTTON
 from proda_app.workbench.state import Workbench
 from proda_core.analysis import Results
 
@@ -23,7 +24,9 @@ class Step:
     def __init__(self, state: Workbench, header: Header) -> None:
         self.state, self.header = state, header
         self.controls = pn.Column(sizing_mode="stretch_width", margin=0)
-        self.content = pn.Column(sizing_mode="stretch_both", margin=0, styles={"gap": "12px"})
+        self.content = pn.Column(
+            sizing_mode="stretch_both", margin=0, styles={"gap": "12px"}, stylesheets=NO_SCROLL_BUTTON
+        )
         self._drawn_from: dict[str, tuple[Any, ...]] = {}
         self.build()
 

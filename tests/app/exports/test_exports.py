@@ -30,6 +30,7 @@ from proda_app.plots.drawing.outputs.screen import chart_of
 from proda_app.plots.feature import feature_figure
 from proda_app.plots.volcano import scatters
 from proda_app.steps.hits.live_plots import LiveScatter
+from proda_app.workbench.focus import Focus
 from proda_core import analysis as an
 from proda_core.analysis import Thresholds
 from proda_core.analysis.stages import with_backgrounds
@@ -102,7 +103,7 @@ def test_every_figure_comes_in_three_formats_with_editable_text(written):
 def test_neither_names_nor_the_legend_cover_each_other(project):
     hits = project.results.hits()
     with mpl.rc_context(printing._settings()):
-        (axes,) = printing._draw(scatters(hits)["Volcano"].plot(hits, {})).axes
+        (axes,) = printing._draw(scatters(hits)["Volcano"].plot(hits, {}), np.full(2, np.nan)).axes
         axes.figure.draw_without_rendering()
         boxes = [text.get_window_extent() for text in axes.texts if text.get_visible()]
         assert not axes.get_legend().get_window_extent().overlaps(axes.bbox)
@@ -125,12 +126,14 @@ def test_a_live_plot_is_shown_and_printed_as_it_stands(project):
     def printed():
         return svg_words(printing.figure_files(live.as_it_stands(), ["svg"])["svg"])
 
-    live = LiveScatter(scatter, hits, {}, [])
+    focus = Focus()
+    live = LiveScatter("Volcano", scatter, hits, {}, focus, MethodType(print, focus), print)
     shown = chart_of(live.plot)
     before = points(shown)
     assert hits.table["name"][row] not in printed()
     live.show_hits(strict)
-    live.mark([row])
+    focus.marked = [row]
+    live.show_marks()
     assert hits.table["name"][row] in printed()
     assert strict.n_hits < hits.n_hits
     assert (

@@ -11,7 +11,7 @@ from panel.custom import JSComponent
 from proda_app.page.custom import asset
 
 _USUAL_ROWS, _MOST_ROWS = 40, 200
-_LETTER, _PADDING = 6.8, 14  # pixels
+_LETTER, _PADDING = 6.6, 14  # pixels
 
 
 class Column(NamedTuple):
@@ -29,10 +29,10 @@ class Column(NamedTuple):
         return min(breaks, key=lambda lines: max(map(len, lines)))
 
     def width(self, cells: pd.Series) -> int:
+        texts = ["0.00e-00"] if self.write else [f"{cell} " for cell in cells.iloc[:300]]
         # Capitals, of which genes' names are made, are wider.
-        lengths = (len(cell) + 0.3 * sum(map(str.isupper, cell)) + 1 for cell in map(str, cells.iloc[:300]))
-        longest = 8 if self.write else max(lengths, default=0)
-        return int(min(_LETTER * max(longest, *map(len, self.lines)) + _PADDING, self.widest))
+        longest = max(len(one) + 0.35 * sum(map(str.isupper, one)) for one in (*texts, *self.lines))
+        return int(min(_LETTER * longest + _PADDING, self.widest))
 
 
 class Grid(JSComponent):

@@ -22,7 +22,7 @@ class FeatureCard:
             self._title, *[self._toggle] * with_peptides, widgets.button("Close", close, **look)
         )
         # Peptides are drawn beneath their protein, which takes more height.
-        self.card = widgets.card(top, self._words, self._chart, grow=2.1 if with_peptides else 1.1)
+        self.card = widgets.card(top, self._words, self._chart, grow=1.9 if with_peptides else 1.15)
 
     def show(self, row: int) -> None:
         results, hits = self._state.results, self._state.hits

@@ -33,6 +33,7 @@ _METHOD_TITLES = {
     "count_pval": "Detection p-value",
     "n_peptides": "Peptides",
 }
+_HIGHER = "higher in "
 _SIGNED = ("diff", "ci_low", "ci_high", "log_odds_ratio", *_BESIDE)
 _PVALUES = ("adj_pval", "pval", "plain_adj_pval", "intensity_pval", "count_pval")
 _FIRST_OF_THE_REST = "note"  # from here on, the columns are shown only in the wide table
@@ -111,6 +112,12 @@ def gene_names(table: pd.DataFrame) -> list[str]:
     return list(dict.fromkeys(name.partition(";")[0] for name in names))
 
 
+def _names_the_higher_group(hits: Hits) -> bool:
+    """If so, the words that every hit would repeat can stand once, as the column's title."""
+    plain = all(words.startswith(_HIGHER) for words in (hits.comparison.up, hits.comparison.down))
+    return plain and not (hits.table["significant"] & (hits.table["direction"] == 0)).any()
+
+
 def _columns(hits: Hits, rows: pd.DataFrame, noun: str) -> dict[str, Column]:
     comparison = hits.comparison
     titles = {
@@ -119,7 +126,7 @@ def _columns(hits: Hits, rows: pd.DataFrame, noun: str) -> dict[str, Column]:
         "adj_pval": "Adjusted p-value",
         "seen_first": f"Seen in {comparison.first or 'plus side'}",
         "seen_second": f"Seen in {comparison.second or 'minus side'}",
-        "result": "Result",
+        "result": "Higher in" if _names_the_higher_group(hits) else "Result",
         "note": "Note",
         "pval": "p-value",
         "plain_adj_pval": "Plain test: adjusted",
@@ -168,6 +175,8 @@ class HitTable:
 
     def update(self, hits: Hits, noun: str) -> None:
         self._hits, self._rows, self._noun = hits, readable_rows(hits), noun
+        if _names_the_higher_group(hits):
+            self._rows["result"] = self._rows["result"].str.removeprefix(_HIGHER)
         directed = hits.table["direction"].any()
         applies = {"second": hits.background, "one_peptide": "one_peptide" in hits.table}
         applies |= {"up": directed, "down": directed}

@@ -40,7 +40,11 @@ class HitsStep(Step):
         self._live: LiveScatter | None = None
         self._pager.switch.param.watch(lambda event: setattr(self._focus, "page", event.new), "value")
         half = {"gap": "10px", "min-width": "0"}
-        look: dict[str, Any] = {"sizing_mode": "stretch_both", "margin": 0}
+        look: dict[str, Any] = {
+            "sizing_mode": "stretch_both",
+            "margin": 0,
+            "stylesheets": widgets.NO_SCROLL_BUTTON,
+        }
         self._left = pn.Column(self._pager.switch, self._pager.body, styles=half | {"flex": "1 1 0"}, **look)
         self._right = pn.Column(self._table.card, styles=half | {"flex": "1.1 1 0"}, **look)
         self.content[:] = [self._summary, widgets.side_by_side(self._left, self._right)]

@@ -47,8 +47,10 @@ def reading_controls(state: Workbench, controls: widgets.Controls) -> list[Any]:
     if attempt.inspection.problem:
         return [*menus.sheet(), menus.encoding()]
     mapping = menus.columns()
-    usual = [*menus.sheet(), *menus.contents(), *(mapping if menus.by_hand else [])]
-    rare = [*([] if menus.by_hand else mapping), *menus.rows(), menus.encoding()]
+    # A plain table that was read without help needs only its column of ids checked.
+    in_sight = 0 if not menus.by_hand else len(mapping) if attempt.problem or attempt.reading.format else 1
+    usual = [*menus.sheet(), *menus.contents(), *mapping[:in_sight]]
+    rare = [*mapping[in_sight:], *menus.rows(), menus.encoding()]
     decimal = menus.menu("decimal", "Decimal mark", _DECIMALS)
     (usual if "decimal mark" in attempt.problem or attempt.reading.decimal else rare).append(decimal)
     return [*usual, controls.folded("More options", *rare)]
