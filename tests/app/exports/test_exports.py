@@ -13,6 +13,7 @@ from xml.etree import ElementTree
 
 import holoviews as hv
 import matplotlib as mpl
+import numpy as np
 import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
@@ -127,7 +128,7 @@ def test_a_live_plot_is_shown_and_printed_as_it_stands(project):
         return svg_words(printing.figure_files(live.as_it_stands(), ["svg"])["svg"])
 
     focus = Focus()
-    live = LiveScatter("Volcano", scatter, hits, {}, focus, MethodType(print, focus), print)
+    live = LiveScatter("Volcano", scatter, hits, {}, focus, clicked=print, dragged=print)
     shown = chart_of(live.plot)
     before = points(shown)
     assert hits.table["name"][row] not in printed()
@@ -139,7 +140,7 @@ def test_a_live_plot_is_shown_and_printed_as_it_stands(project):
     assert (
         before
         != points(shown)
-        == points(chart_of(live.plot))
+        == points(chart_of(live.as_it_stands()))
         == points(chart_of(scatter.plot(strict, {}, [row])))
     )
 

@@ -1,7 +1,6 @@
 """Plots that answer a click, and that change without being drawn anew."""
 
 import math
-import weakref
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
@@ -21,12 +20,11 @@ from proda_core.analysis import Hits
 
 def on_click(plot: Drawing, row_at: Callable[[float, float], Any], method: Callable[[int], None]) -> None:
     """Call `method` with the row at any point of `plot` that is clicked."""
-    weak = weakref.WeakMethod(method)
 
     def clicked(event: Tap) -> None:
         row = None if event.x is None or event.y is None else row_at(event.x, event.y)
-        if row is not None and (alive := weak()):
-            alive(row)
+        if row is not None:
+            method(row)
 
     def listen(drawn: Any, _: Any) -> None:
         if Tap.event_name not in drawn.state.subscribed_events:
@@ -38,7 +36,7 @@ def on_click(plot: Drawing, row_at: Callable[[float, float], Any], method: Calla
 class LiveScatter:
     """A threshold or a mark sends only the points that it changes. The zoom is noted in the `focus`.
 
-    `clicked` is told the row of a point, and `dragged` those inside a box.
+    `clicked` is told the row of a point, and `dragged` those inside a box. `plot` is for drawing once.
     """
 
     def __init__(
