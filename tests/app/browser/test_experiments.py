@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.app.browsing import choose, download, drop, press, see
+from tests.app.browsing import choose, download, drop, press, result_rows, see
 from tests.experiments import time_course, write_sites
 
 
@@ -52,4 +52,5 @@ def test_sites_are_set_against_their_proteins(page, tmp_path):
     press(page, "Next: Test")
     choose(page, "heat vs ctrl", "heat vs ctrl, beyond the protein")
     see(page, "whose protein was not measured")
+    result_rows(page).first.click()
     see(page, "log2 fold change: site +")

@@ -107,9 +107,11 @@ def matching_rows(hits: Hits, view: str, search: str) -> pd.Series:
 
 def gene_names(table: pd.DataFrame) -> list[str]:
     """Each gene once, as enrichment tools take them: the first of a group, or else its protein's id."""
-    columns = [name for name in ("gene", "protein", "name") if name in table]
-    names = table[columns].astype(str).replace("", np.nan).bfill(axis=1).iloc[:, 0].dropna()
-    return list(dict.fromkeys(name.partition(";")[0] for name in names))
+    columns = [
+        table[name].fillna("").astype(str).tolist() for name in ("gene", "protein", "name") if name in table
+    ]
+    names = (next(filter(None, cells), "").partition(";")[0] for cells in zip(*columns, strict=True))
+    return list(dict.fromkeys(filter(None, names)))
 
 
 def _names_the_higher_group(hits: Hits) -> bool:
