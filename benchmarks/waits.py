@@ -31,26 +31,30 @@ HERE = Path(__file__).resolve().parents[1]
 UBIQUITIN = HERE.parent / "shared/data/public/ubiquitin/proteinGroups.txt"
 _STEPS = {"Normalise": "Make samples comparable", "Design": "Check the groups", "Fit": "Fitted."}
 
-# Ends when the words are on show, so many plots are drawn, none is unfinished, and a frame has been painted.
-_SHOWN = """async ([words, plots]) => {
-    const frame = () => new Promise(requestAnimationFrame), end = performance.now() + 600000
-    const shown = () => {
-        const views = [...window.Bokeh?.index.all_views() ?? []]
-        const visible = (view) => view.el.checkVisibility({visibilityProperty: true})
-        const texts = views.filter((view) => view.model.type.endsWith("HTML") && visible(view))
-        const charts = views.filter((view) => /^(Figure|Plot)$/.test(view.model.type) && visible(view))
-        return words.every((one) => texts.some((view) => view.shadow_el.textContent.includes(one)))
-            && charts.length >= plots && charts.every((view) => view.has_finished())
-    }
-    while (!shown()) {
-        if (performance.now() > end) throw Error(`Never shown: ${words}`)
-        await new Promise((done) => setTimeout(done, 15))
-    }
-    await frame()
-    await frame()
+# The parts of the page that are on show. It is asked often, so it must cost little.
+_VIEWS = """() => {
+    const below = (view) => view.model.visible ? [view, ...(view.child_views ?? []).flatMap(below)] : []
+    return [...window.Bokeh?.index?.roots ?? []].flatMap(below)
 }"""
-_PLOTS = """() => [...Bokeh.index.all_views()].filter(
-    ({model, el}) => /^(Figure|Plot)$/.test(model.type) && el.checkVisibility({visibilityProperty: true}))"""
+_PLOTS = f"() => ({_VIEWS})().filter((view) => /^(Figure|Plot)$/.test(view.model.type))"
+# Ends when the words are on show, so many plots are drawn, none is unfinished, and a frame has been painted.
+_SHOWN = f"""async ([words, plots]) => {{
+    const frame = () => new Promise(requestAnimationFrame), end = performance.now() + 600000
+    const says = (one, {{model, el, container}}) => model.type.endsWith("HTML")
+        && container?.textContent.includes(one) && el.isConnected
+    const shown = () => {{
+        const views = ({_VIEWS})()
+        if (!words.every((one) => views.some((view) => says(one, view)))) return false
+        const charts = ({_PLOTS})()
+        return charts.length >= plots && charts.every((view) => view.has_finished())
+    }}
+    while (!shown()) {{
+        if (performance.now() > end) throw Error(`Never shown: ${{words}}`)
+        await new Promise((done) => setTimeout(done, 15))
+    }}
+    await frame()
+    await frame()
+}}"""
 _STRONG_POINT = f"""(rank) => {{
     const plot = ({_PLOTS})().find((view) => view.model.left[0]?.axis_label?.includes("p-value"))
     const {{x, y, label}} = plot.model.renderers[0].data_source.data

@@ -34,7 +34,9 @@ def main() -> None:
                     page.get_by_role("button", name=button).click()
                     page.get_by_text(words).filter(visible=True).first.wait_for()
                     if step == "test":
-                        page.get_by_role("group", name="Results").get_by_role("cell").first.click()
+                        page.get_by_role("group", name="Results").locator(
+                            "td[title], td.number"
+                        ).first.click()
                     page.mouse.move(0, 0)
                     page.wait_for_timeout(4000)
                     page.screenshot(path=Path(__file__).with_name(f"{step}-step.png"))

@@ -73,7 +73,7 @@ def test_work_is_offered_after_a_crash(browser, small_file, tmp_path):
             tab = visit(context, url)
             drop(tab, small_file)
             press(tab, "Next: Normalise")
-            choose(tab, "Median", "Quantile")
+            choose(tab, "Background", "Quantile")
             deadline = time.monotonic() + PATIENCE / 1000
             while [
                 open_project(p).results.settings.normalization.method for p in tmp_path.glob("*.proda")
@@ -84,7 +84,7 @@ def test_work_is_offered_after_a_crash(browser, small_file, tmp_path):
             tab = visit(context, url)
             see(tab, "proteinGroups.txt, saved automatically")
             press(tab, "Restore")
-            see(tab, re.compile("^(Preview|Before normalisation)$"))
+            see(tab, re.compile(r"^(Preview|Did it work\?)$"))
             tab.get_by_role("tab", name="Normalise").click()
             see(tab, "Gives all samples one distribution")
 
