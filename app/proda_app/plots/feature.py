@@ -14,6 +14,7 @@ from proda_app.plots.groups import Colors, colors_of, in_order
 from proda_app.plots.peptides import PeptideEvidence, peptide_evidence, peptide_layers
 from proda_app.plots.sites import site_plot, site_words
 from proda_app.plots.volcano import display_names
+from proda_app.wording import signed
 from proda_core.analysis import Hits, Results
 from proda_core.analysis.comparisons.courses import find_course
 from proda_core.design import contrast_sides
@@ -29,13 +30,12 @@ def feature_figure(results: Results, hits: Hits, index: int) -> Figure:
         words.append(site_words(row))
     elif np.isfinite(row["diff"]):
         interval = (
-            f" (95% interval {row['ci_low']:+.2f} to {row['ci_high']:+.2f})"
+            f" (95% interval {signed(row['ci_low'])} to {signed(row['ci_high'])})"
             if pd.notna(row["ci_low"])
             else ""
         )
-        words.append(
-            f"{'Estimated ' if row['one_group_only'] else ''}log2 fold change {row['diff']:+.2f}{interval}."
-        )
+        estimated = "Estimated " if row["one_group_only"] else ""
+        words.append(f"{estimated}log2 fold change {signed(row['diff'])}{interval}.")
     if row["reason"]:
         words.append(f"Not tested: {row['reason']}.")
     label, evidence = display_names(hits.table.loc[[index]]).iloc[0], None

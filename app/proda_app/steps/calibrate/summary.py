@@ -31,6 +31,7 @@ def summary_cards(state: Workbench, header: Header) -> list[Any]:
         sizing_mode="stretch_both",
         margin=0,
         styles={"gap": "12px", "flex": "1 1 0", "min-width": "0"},
+        stylesheets=widgets.NO_SCROLL_BUTTON,
     )
     return [widgets.card(found, grow=1.5, scroll="y-auto"), column]
 
@@ -69,7 +70,7 @@ def _trust(results: Results, outcomes: list[account.Outcome]) -> list[str]:
         lines.append("Where they are not to be trusted, far more hits may be wrong than the FDR says.")
     elif n_hits:
         fdr = wording.percent(hits[0].thresholds.fdr)
-        lines.append(f"Expect about {fdr} of each list to be wrong. Confirm a hit before you build on it.")
+        lines.append(f"Up to about {fdr} of each list may be wrong. Confirm a hit before you build on it.")
     elif any(one.n_tested for one in hits):
         lines.append("No hits does not mean no change: small changes need more replicates.")
     for column, words in [
