@@ -10,30 +10,30 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from proda_app.plots import trial
-from proda_app.plots.background import background_figures
-from proda_app.plots.calibration import (
+from proda_app.plots.changes.courses import typical_figure
+from proda_app.plots.changes.feature import feature_figure
+from proda_app.plots.changes.gene_sets import enrichment_figure, ranking_figure
+from proda_app.plots.changes.hits import NAMED_ROWS, hit_map, overlap_figure, pair_map
+from proda_app.plots.changes.peptides import has_peptides, peptide_plot
+from proda_app.plots.changes.volcano import display_names, scatters
+from proda_app.plots.drawing.layers import Drawing
+from proda_app.plots.drawing.outputs.printing import FORMATS, figure_files
+from proda_app.plots.drawing.outputs.restyling import as_holoviews
+from proda_app.plots.drawing.style import Figure
+from proda_app.plots.groups import colors_of
+from proda_app.plots.model.fit import fit_pages
+from proda_app.plots.model.planner import plan_figures
+from proda_app.plots.samples.design import design_figures
+from proda_app.plots.samples.quality import quality_figures
+from proda_app.plots.trust import trial
+from proda_app.plots.trust.background import background_figures
+from proda_app.plots.trust.calibration import (
     Evidence,
     curve_figures,
     estimator_figures,
     fold_change_figure,
     fold_changes_of,
 )
-from proda_app.plots.courses import typical_figure
-from proda_app.plots.design import design_figures
-from proda_app.plots.drawing.layers import Drawing
-from proda_app.plots.drawing.outputs.printing import FORMATS, figure_files
-from proda_app.plots.drawing.outputs.restyling import as_holoviews
-from proda_app.plots.drawing.style import Figure
-from proda_app.plots.feature import feature_figure
-from proda_app.plots.fit import fit_pages
-from proda_app.plots.gene_sets import enrichment_figure, ranking_figure
-from proda_app.plots.groups import colors_of
-from proda_app.plots.hits import NAMED_ROWS, hit_map, overlap_figure, pair_map
-from proda_app.plots.peptides import has_peptides, peptide_plot
-from proda_app.plots.planner import plan_figures
-from proda_app.plots.quality import quality_figures
-from proda_app.plots.volcano import display_names, scatters
 from proda_core.analysis import Hits, Results, plan_replicates, rank_gene_sets, typical_courses
 from proda_core.analysis.followup.agreement import compare_methods
 from proda_core.analysis.followup.enrichment import enrich, read_gene_sets

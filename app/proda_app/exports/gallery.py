@@ -8,20 +8,20 @@ from functools import partial
 from proda_app.exports.account import Outcome
 from proda_app.exports.crew import Crew
 from proda_app.exports.printed import Printed, file_name
-from proda_app.plots import calibration
-from proda_app.plots.background import background_figures
-from proda_app.plots.design import design_figures
+from proda_app.plots.changes.feature import feature_figure
+from proda_app.plots.changes.gene_sets import enrichment_figure, ranking_figure
+from proda_app.plots.changes.hits import overlap_figure, result_figures
+from proda_app.plots.changes.volcano import scatters
 from proda_app.plots.drawing.layers import FORMATS
 from proda_app.plots.drawing.outputs.printing import figure_files
 from proda_app.plots.drawing.style import Figure
-from proda_app.plots.feature import feature_figure
-from proda_app.plots.fit import fit_pages
-from proda_app.plots.gene_sets import enrichment_figure, ranking_figure
 from proda_app.plots.groups import colors_of
-from proda_app.plots.hits import overlap_figure, result_figures
-from proda_app.plots.planner import plan_figures
-from proda_app.plots.quality import quality_figures
-from proda_app.plots.volcano import scatters
+from proda_app.plots.model.fit import fit_pages
+from proda_app.plots.model.planner import plan_figures
+from proda_app.plots.samples.design import design_figures
+from proda_app.plots.samples.quality import quality_figures
+from proda_app.plots.trust import calibration
+from proda_app.plots.trust.background import background_figures
 from proda_core.analysis import Presentation, Results, plan_replicates
 from proda_core.progress import Progress, portion
 

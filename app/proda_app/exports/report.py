@@ -14,8 +14,8 @@ from proda_app.exports import account, gallery
 from proda_app.exports.account import Outcome
 from proda_app.exports.gallery import Printed
 from proda_app.exports.methods_text import methods_text
+from proda_app.plots.changes.volcano import display_names
 from proda_app.plots.groups import colors_of
-from proda_app.plots.volcano import display_names
 from proda_core.analysis import Results, plan_replicates
 from proda_core.analysis.followup.design_review import review_design
 from proda_core.analysis.followup.export import SEEN_IN, detections, ranked

@@ -11,7 +11,7 @@ from proda_app.page import text, widgets
 from proda_app.page.pager import Pager, figure_card
 from proda_app.plots.drawing.style import Figure
 from proda_app.plots.groups import colors_of
-from proda_app.plots.quality import quality_pages
+from proda_app.plots.samples.quality import quality_pages
 from proda_app.steps.base import Step
 from proda_core.analysis.followup.trust import normalisation_doubt, off_centre_advice
 from proda_core.analysis.preparation import min_peptides_for, summary_for

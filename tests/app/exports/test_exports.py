@@ -25,11 +25,11 @@ from proda_app.exports.methods_text import methods_text
 from proda_app.exports.report import report
 from proda_app.exports.script import script
 from proda_app.exports.workbook import workbook
+from proda_app.plots.changes.feature import feature_figure
+from proda_app.plots.changes.volcano import scatters
 from proda_app.plots.drawing import style
 from proda_app.plots.drawing.outputs import printing
 from proda_app.plots.drawing.outputs.screen import chart_of
-from proda_app.plots.feature import feature_figure
-from proda_app.plots.volcano import scatters
 from proda_app.steps.hits.live_plots import LiveScatter
 from proda_app.workbench.focus import Focus
 from proda_core import analysis as an

@@ -1,9 +1,9 @@
 import pytest
 
-from proda_app.plots import calibration
-from proda_app.plots.background import background_figures
 from proda_app.plots.drawing import samples
 from proda_app.plots.groups import colors_of
+from proda_app.plots.trust import calibration
+from proda_app.plots.trust.background import background_figures
 from proda_core import analysis
 from proda_core.calibration import calibration_curve, estimate_all
 from tests.app.rendering import assert_renders

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 import proda_core as pc
-from proda_app.plots import trial
-from proda_app.plots.feature import feature_figure
-from proda_app.plots.fit import fit_pages
-from proda_app.plots.gene_sets import enrichment_figure
-from proda_app.plots.hits import hit_map, overlap_figure, result_figures
-from proda_app.plots.peptides import peptide_plot
-from proda_app.plots.volcano import scatters
+from proda_app.plots.changes.feature import feature_figure
+from proda_app.plots.changes.gene_sets import enrichment_figure
+from proda_app.plots.changes.hits import hit_map, overlap_figure, result_figures
+from proda_app.plots.changes.peptides import peptide_plot
+from proda_app.plots.changes.volcano import scatters
+from proda_app.plots.model.fit import fit_pages
+from proda_app.plots.trust import trial
 from proda_app.steps.hits.hit_table import matching_rows, readable_rows
 from proda_core import analysis
 from proda_core.analysis import ComparisonChoices, DesignChoices, ModelChoices, SampleSheet, Settings

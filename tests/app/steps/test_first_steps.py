@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from proda_app.plots.design import design_figures
-from proda_app.plots.quality import quality_figures
+from proda_app.plots.samples.design import design_figures
+from proda_app.plots.samples.quality import quality_figures
 from proda_app.steps.importing.file_browser import FileBrowser, list_folder
 from proda_app.wizard import Wizard
 from proda_app.workbench.state import DESIGN, FIT, NORMALISE, Workbench

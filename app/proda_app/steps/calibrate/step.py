@@ -11,8 +11,8 @@ import panel_material_ui as mui
 from proda_app import wording
 from proda_app.page import text, widgets
 from proda_app.page.pager import Pager, figure_card, message_card
-from proda_app.plots.background import background_figures
-from proda_app.plots.calibration import (
+from proda_app.plots.trust.background import background_figures
+from proda_app.plots.trust.calibration import (
     Evidence,
     curve_figures,
     estimator_figures,

@@ -10,7 +10,7 @@ from proda_app import wording
 from proda_app.exports import account
 from proda_app.page import text, widgets
 from proda_app.page.header import Header
-from proda_app.plots.volcano import display_names
+from proda_app.plots.changes.volcano import display_names
 from proda_app.workbench.state import Workbench
 from proda_core.analysis import Project, Results
 from proda_core.calibration import Grade

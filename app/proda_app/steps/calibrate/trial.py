@@ -11,7 +11,7 @@ import panel as pn
 from proda_app import wording
 from proda_app.page import text, widgets
 from proda_app.page.pager import Pager, figure_card, message_card
-from proda_app.plots.trial import agreement_figure, method_colors, trial_figures
+from proda_app.plots.trust.trial import agreement_figure, method_colors, trial_figures
 from proda_app.workbench.state import Workbench
 from proda_core.analysis import METHODS, Comparison, Fitted, Results, to_tsv
 from proda_core.analysis.followup.agreement import Agreement, compare_methods

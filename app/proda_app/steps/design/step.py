@@ -7,8 +7,8 @@ import panel as pn
 from proda_app import wording
 from proda_app.page import text, widgets
 from proda_app.page.pager import Pager, figure_card, message_card
-from proda_app.plots.design import design_figures
 from proda_app.plots.groups import colors_of, in_order
+from proda_app.plots.samples.design import design_figures
 from proda_app.steps.base import Step
 from proda_app.steps.design.cards import SampleEditor, comparison_builder
 from proda_app.steps.design.controls import DesignControls

@@ -9,7 +9,7 @@ import panel as pn
 from proda_app import wording
 from proda_app.page import text, widgets
 from proda_app.page.pager import figure_card, message_card
-from proda_app.plots.planner import plan_figures
+from proda_app.plots.model.planner import plan_figures
 from proda_app.workbench.state import Workbench
 from proda_core.analysis import Planning, plan_replicates
 from proda_core.analysis.followup.planner import FOLD_CHANGES, is_planned

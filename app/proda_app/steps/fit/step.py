@@ -7,7 +7,7 @@ from typing import Any
 from proda_app.page import text, widgets
 from proda_app.page.pager import Pager, figure_card, message_card
 from proda_app.plots.drawing.style import Figure
-from proda_app.plots.fit import fit_pages
+from proda_app.plots.model.fit import fit_pages
 from proda_app.steps.base import Step
 from proda_app.steps.fit.pair_editor import PairEditor
 from proda_app.steps.fit.planner import planner_cards

@@ -4,9 +4,9 @@ from collections.abc import Awaitable, Callable
 
 from proda_app.page import text, widgets
 from proda_app.page.downloads import Chart
+from proda_app.plots.changes.feature import feature_figure
+from proda_app.plots.changes.peptides import has_peptides, peptide_plot
 from proda_app.plots.drawing.style import Figure
-from proda_app.plots.feature import feature_figure
-from proda_app.plots.peptides import has_peptides, peptide_plot
 from proda_app.workbench.state import Workbench
 
 

@@ -7,7 +7,7 @@ import panel as pn
 
 from proda_app.page import widgets
 from proda_app.page.pager import Pager, figure_card, message_card
-from proda_app.plots.gene_sets import enrichment_figure, ranking_figure
+from proda_app.plots.changes.gene_sets import enrichment_figure, ranking_figure
 from proda_app.workbench.state import Workbench
 from proda_core import InputError
 from proda_core.analysis import rank_gene_sets, to_tsv

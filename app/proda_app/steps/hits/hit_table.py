@@ -11,7 +11,7 @@ import panel_material_ui as mui
 from proda_app import wording
 from proda_app.page import widgets
 from proda_app.page.custom.grid import Column, Grid
-from proda_app.plots.volcano import display_names
+from proda_app.plots.changes.volcano import display_names
 from proda_app.workbench.focus import Focus
 from proda_core.analysis import Hits
 

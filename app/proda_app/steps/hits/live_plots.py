@@ -11,9 +11,9 @@ import panel as pn
 from bokeh.events import RangesUpdate, SelectionGeometry, Tap
 from bokeh.models import BoxSelectTool, ColumnDataSource
 
+from proda_app.plots.changes.volcano import Scatter, Window
 from proda_app.plots.drawing.layers import Drawing
 from proda_app.plots.drawing.style import styled
-from proda_app.plots.volcano import Scatter, Window
 from proda_app.workbench.focus import Focus, Limits
 from proda_core.analysis import Hits
 

@@ -10,11 +10,11 @@ import panel as pn
 from proda_app import wording
 from proda_app.page import text, widgets
 from proda_app.page.pager import Pager, figure_card, message_card
-from proda_app.plots import hits as figures
-from proda_app.plots.courses import typical_figure
+from proda_app.plots.changes import hits as figures
+from proda_app.plots.changes.courses import typical_figure
+from proda_app.plots.changes.volcano import scatters
 from proda_app.plots.drawing.style import Figure
 from proda_app.plots.groups import colors_of
-from proda_app.plots.volcano import scatters
 from proda_app.steps import shared_controls
 from proda_app.steps.base import Step
 from proda_app.steps.hits.feature_card import FeatureCard

@@ -9,7 +9,7 @@ from proda_app import wording
 from proda_app.assets_folder import EXAMPLE
 from proda_app.page import text, widgets
 from proda_app.page.custom.grid import Column, Grid
-from proda_app.plots.volcano import display_names
+from proda_app.plots.changes.volcano import display_names
 from proda_app.steps.base import Step
 from proda_app.steps.importing.column_question import column_question
 from proda_app.steps.importing.file_browser import FileBrowser

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from proda_app import wording
-from proda_app.plots.courses import typical_figure
+from proda_app.plots.changes.courses import typical_figure
+from proda_app.plots.changes.volcano import display_names, scatters
 from proda_app.plots.drawing import style
 from proda_app.plots.drawing.heatmap import DIVERGING, heat_map
 from proda_app.plots.drawing.overlap import upset_plot
 from proda_app.plots.drawing.style import Figure
 from proda_app.plots.groups import colors_of
-from proda_app.plots.volcano import display_names, scatters
 from proda_core.analysis import Hits, Results
 from proda_core.analysis.comparisons.courses import find_course
 from proda_core.analysis.followup.clustering import clustered_hits

@@ -7,7 +7,7 @@ from proda_app.plots.drawing import samples
 from proda_app.plots.drawing.heatmap import heat_map
 from proda_app.plots.drawing.style import Figure
 from proda_app.plots.groups import Colors, colors_of, in_order, side_by_side
-from proda_app.plots.normalisation import normalisation_figures
+from proda_app.plots.samples.normalisation import normalisation_figures
 from proda_core.analysis import Results
 from proda_core.preprocess import quality
 

@@ -4,16 +4,16 @@ import holoviews as hv
 import numpy as np
 import pandas as pd
 
-from proda_app.plots.courses import course_plot
+from proda_app.plots.changes.courses import course_plot
+from proda_app.plots.changes.peptides import PeptideEvidence, peptide_evidence, peptide_layers
+from proda_app.plots.changes.sites import site_plot, site_words
+from proda_app.plots.changes.volcano import display_names
 from proda_app.plots.drawing import style
 from proda_app.plots.drawing.heatmap import ticks
 from proda_app.plots.drawing.layers import Drawing
 from proda_app.plots.drawing.shelf import Shelf
 from proda_app.plots.drawing.style import Figure
 from proda_app.plots.groups import Colors, colors_of, in_order
-from proda_app.plots.peptides import PeptideEvidence, peptide_evidence, peptide_layers
-from proda_app.plots.sites import site_plot, site_words
-from proda_app.plots.volcano import display_names
 from proda_app.wording import signed
 from proda_core.analysis import Hits, Results
 from proda_core.analysis.comparisons.courses import find_course

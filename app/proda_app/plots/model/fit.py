@@ -6,9 +6,9 @@ from functools import partial
 import holoviews as hv
 import numpy as np
 
-from proda_app.plots import distances, dropout
 from proda_app.plots.drawing import style
 from proda_app.plots.drawing.style import Figure
+from proda_app.plots.model import distances, dropout
 from proda_core.analysis import Results
 
 Pages = dict[str, Callable[[], list[Figure]]]

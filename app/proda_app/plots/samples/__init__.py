@@ -1,0 +1,1 @@
+"""Before the fit: the samples' `quality`, their `normalisation` and their `design`."""
