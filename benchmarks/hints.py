@@ -67,7 +67,7 @@ def main() -> None:
         results = analysis.Results(table, settings).advance("runs")
         runs, groups = results.runs, results.run_groups
         suspects = find_suspects(runs.after.intensities, runs.correlation, groups)
-        hints = [(suspect.kind, f"{suspect.sample} {suspect.reason}") for suspect in suspects]
+        hints = [(str(suspect.kind), f"{suspect.sample} {suspect.reason}") for suspect in suspects]
         if sign := pull_down_sign(runs.before.intensities, groups, results.settings.design.reference):
             hints.append(("pull-down", sign))
         totals.update(["tables", *["samples"] * len(groups), *(kind for kind, _ in hints)])
