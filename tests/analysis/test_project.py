@@ -126,6 +126,16 @@ def test_a_version_1_file_opens_for_good(monkeypatch):
     assert len(project.gene_sets["first fifty"]) == 50
 
 
+def test_a_version_2_file_opens_for_good(monkeypatch):
+    forbid_fitting(monkeypatch)
+    results = open_project(DATA / "project" / "version2.proda").results
+    expected = pd.read_csv(DATA / "project" / "version2_results.tsv", sep="\t")
+    assert_frame_equal(pd.read_csv(io.BytesIO(tsv(results)), sep="\t")[list(expected)], expected)
+    assert (expected["tier"] == 1).sum() > 5
+    assert results.fitted.details["standard_errors"].shape == results.fitted.features.intensities.shape
+    assert (results.experiment.paired_by, results.settings.presentation.title) == ("mouse", "Version 2")
+
+
 def rewritten(content, name, change, *, checksum=False):
     with zipfile.ZipFile(io.BytesIO(content)) as old:
         members = {member: old.read(member) for member in old.namelist()}
@@ -154,7 +164,7 @@ def swap(name, old, new, **how):
         (lambda content: content[:3000] + bytes(40) + content[3040:], "is damaged"),
         (lambda content: rewritten(content, "manifest.json", lambda _: None), "zip file, but not a project"),
         (lambda content: rewritten(content, "tests/1.npy", lambda _: None), "tests/1.npy is missing"),
-        (swap("manifest.json", b'"version": 1', b'"version": 2'), "newer proDA Workbench"),
+        (swap("manifest.json", b'"version": 2', b'"version": 3'), "newer proDA Workbench"),
         (swap("settings.json", b'"median"', b'"none"'), "settings.json was changed after saving"),
         (swap("settings.json", b'"fdr"', b'"s0": 1, "fdr"', checksum=True), "does not know: 's0'"),
         (swap("data/intensities.npy", b"(200, 6)", b"(999, 9)", checksum=True), "do not fit its rows"),
