@@ -1,5 +1,7 @@
 """The command line: `proda` opens the wizard, `proda run` analyses a file, `proda serve` serves a lab."""
 
+import gc
+import sys
 from typing import Annotated
 
 import typer
@@ -29,4 +31,6 @@ def wizard(
 
 def main() -> None:
     print_any_character()
+    if sys.argv[1:2] == ["run"]:
+        gc.set_threshold(100_000)  # imports and figures make so many objects that looking for garbage adds up
     app(prog_name="proda")

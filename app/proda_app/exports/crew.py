@@ -4,6 +4,7 @@ Each is given the project as a file, and then one comparison after another by it
 fails to draw is left to the program itself.
 """
 
+import gc
 import os
 import subprocess
 import sys
@@ -99,4 +100,5 @@ def _serve(path: str) -> None:
 
 
 if __name__ == "__main__":
+    gc.set_threshold(100_000)  # as in `proda run` itself
     _serve(sys.argv[1])

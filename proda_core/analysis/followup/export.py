@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from proda_core.analysis.comparisons.courses import COURSE_PRESETS, find_course
@@ -71,7 +72,10 @@ def to_tsv(table: pd.DataFrame) -> bytes:
     """Text that a spreadsheet would run as a formula gets an apostrophe in front. Nothing else changes."""
     table = table.rename(columns=_inert)
     for position, (_, cells) in enumerate(list(table.items())):
-        if not pd.api.types.is_numeric_dtype(cells) and any(_inert(c) is not c for c in cells.unique()):
+        if cells.dtype == float:  # as `float_format` would, in half the time
+            numbers = [f"{value:.10g}" if value == value else "" for value in cells.tolist()]
+            table.isetitem(position, np.array(numbers, dtype=object))
+        elif not pd.api.types.is_numeric_dtype(cells) and any(_inert(c) is not c for c in cells.unique()):
             table.isetitem(position, cells.map(_inert))
     return table.to_csv(sep="\t", index=False, float_format="%.10g", lineterminator="\n").encode()
 
