@@ -122,6 +122,7 @@ def test_a_project_keeps_its_background(disturbed, tmp_path):
     pd.testing.assert_frame_equal(reopened.hits().table, disturbed.hits().table)
 
 
+@pytest.mark.slow
 def test_real_mixtures():
     public("truth")
     counts, unseen = zip(*(truth.score(mixture, None) for mixture in truth.mixtures()), strict=True)
