@@ -21,6 +21,9 @@ from proda_core.numerics.lazy import lazy
 LEVEL_VARIANCE = 1.5**2
 """Of the levels of one protein's peptides. It matters only between samples that share no peptide."""
 
+ROUNDS = tuple(done >= 2 for done in range(8))
+"""For each round of `improved`, whether the gaps count. The measurements alone give the start."""
+
 _NOISE_DF = 5.0
 _LONGEST_STEP = 2.0  # log2 units; the curvature of a gap is a poor guide further than that
 

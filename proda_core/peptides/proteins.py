@@ -9,13 +9,11 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from proda_core.numerics.blocks import map_blocks
-from proda_core.peptides.profiles import Evidence, Profiles, Shared
+from proda_core.peptides.profiles import ROUNDS, Evidence, Profiles, Shared
 from proda_core.peptides.shared import learn_shared
 from proda_core.preprocess.peptides import GroupedPeptides, Stack, stack_proteins
 from proda_core.progress import Progress, portion
 from proda_core.tables import Table
-
-_ROUNDS, _ROUNDS_WITHOUT_GAPS = 8, 2
 
 
 class SolvedStack(NamedTuple):
@@ -65,8 +63,8 @@ def estimate_proteins(
 
     def solve(stack: Stack) -> tuple[SolvedStack, tuple[np.ndarray, ...]]:
         profiles = Profiles.start(stack.take(values))
-        for done in range(_ROUNDS):
-            profiles = profiles.improved(shared, with_gaps=done >= _ROUNDS_WITHOUT_GAPS)
+        for with_gaps in ROUNDS:
+            profiles = profiles.improved(shared, with_gaps=with_gaps)
         evidence = Evidence(*(part.astype(np.float32) for part in profiles.evidence))
         return SolvedStack(stack, evidence, profiles.seen, profiles.noisiness), _summary(profiles, shared)
 

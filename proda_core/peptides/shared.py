@@ -1,6 +1,7 @@
 """Learning what all peptides share: the dropout curves, the typical noise, and whole groups going missing."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -9,13 +10,12 @@ from proda_core.dropout.engine.cells import Data
 from proda_core.dropout.engine.hyper import FitOptions
 from proda_core.dropout.ratio.hyper import estimate_ratio_hyper, variance_prior
 from proda_core.numerics.blocks import map_blocks
-from proda_core.peptides.profiles import Profiles, Shared
+from proda_core.peptides.profiles import ROUNDS, Profiles, Shared
 from proda_core.preprocess.peptides import stack_proteins
 from proda_core.progress import Progress, labelled, portion
 
 # More peptides than these would take longer and change nothing.
 _PEPTIDES_FOR_CURVES, _PEPTIDES_FOR_NOISE, _VALUES_FOR_NOISE = 12_000, 3_000, 100_000
-_ROUNDS, _ROUNDS_WITHOUT_GAPS = 8, 2
 _MOST_NOISE_DF = 30.0  # a peptide that is plainly off must always be able to lose its weight
 _FEWEST_VARIANCES = 20
 
@@ -38,12 +38,9 @@ def learn_shared(
         return replace(shared, loss=0.0)
     stacks = stack_proteins(np.where(chosen, protein_of_row, -1), lambda size: size * n_samples)
     parts = [Profiles.start(stack.take(values)) for stack in stacks]
-    for done in range(_ROUNDS):
-
-        def improve(part: Profiles, shared: Shared = shared, done: int = done) -> Profiles:
-            return part.improved(shared, with_gaps=done >= _ROUNDS_WITHOUT_GAPS)
-
-        report = portion(progress, 0.5 + done / _ROUNDS / 2, 0.5 + (done + 1) / _ROUNDS / 2)
+    for done, with_gaps in enumerate(ROUNDS):
+        improve = partial(Profiles.improved, shared=shared, with_gaps=with_gaps)
+        report = portion(progress, 0.5 + done / len(ROUNDS) / 2, 0.5 + (done + 1) / len(ROUNDS) / 2)
         parts = map_blocks(improve, parts, report, words)
         shared = replace(shared, loss=_loss(parts, shared))
         if done % 2:

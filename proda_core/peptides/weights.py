@@ -6,10 +6,10 @@ import scipy
 from proda_core.dropout.engine.cells import Data, Precision
 from proda_core.dropout.engine.modes import EXACT_FIT
 from proda_core.dropout.engine.priors import estimate_variance_prior
+from proda_core.dropout.ratio.hyper import TREND_EVIDENCE
 
 _MOST_PROTEINS = 3000  # to learn one number from
 _FEWEST_PROTEINS = 200
-_EVIDENCE = np.log(100)  # the gain in log likelihood that two more parameters reach with p = 0.01
 
 
 def protein_precision(values: np.ndarray, errors: np.ndarray, design_matrix: np.ndarray) -> Precision:
@@ -60,7 +60,10 @@ def count_precision(
     s2, df, both = squares[usable] / df[usable], df[usable], np.hstack([powers[0], powers[1][:, 1:]])
     scales, _, fit = estimate_variance_prior(s2, df, predictors=both[usable])
     slopes = np.linalg.lstsq(both[usable], np.log(scales), rcond=None)[0][3:]
-    if slopes[0] >= 0 or fit - estimate_variance_prior(s2, df, predictors=powers[0][usable])[2] < _EVIDENCE:
+    if (
+        slopes[0] >= 0
+        or fit - estimate_variance_prior(s2, df, predictors=powers[0][usable])[2] < TREND_EVIDENCE
+    ):
         return None
     log_factor = both[:, 3:] @ slopes
     log_factor = np.where(known, log_factor - np.median(log_factor[usable]), 0.0)

@@ -62,14 +62,18 @@ def download(page, label, role="button"):
     return pd.read_csv(started.value.path(), sep="\t")
 
 
+# Each step, and words that show once it is drawn.
+STEPS_TO_VOLCANO = [
+    ("Normalise", "Did it work?"),
+    ("Design", "Ready to fit"),
+    ("Fit", "Fitted."),
+    ("Test", "% FDR:"),
+]
+
+
 def walk_to_volcano(page):
     see(page, "Preview")
-    for step, words in [
-        ("Normalise", "Did it work?"),
-        ("Design", "Ready to fit"),
-        ("Fit", "Fitted."),
-        ("Test", "% FDR:"),
-    ]:
+    for step, words in STEPS_TO_VOLCANO:
         expect(page.get_by_role("button", name=f"Next: {step}")).to_be_in_viewport(ratio=1)
         press(page, f"Next: {step}")
         see(page, words)

@@ -24,7 +24,7 @@ from proda_core.reasons import NO_VARIATION
 _LEAST_DETECTABILITY_SCALE = 0.2**2
 _LEAST_LOCATION_SCALE = 1.0
 _TREND_FEATURES = 100
-_TREND_EVIDENCE = np.log(100)  # the gain in log likelihood that two more parameters reach with p = 0.01
+TREND_EVIDENCE = np.log(100)  # the gain in log likelihood that two more parameters reach with p = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +110,7 @@ def variance_prior(
     if len(s2) >= _TREND_FEATURES and low < middle < high:
         powers = np.vander(np.interp(level, [low, high], [-1, 1]), 3, increasing=True)
         scales, trend_df, trend_fit = estimate_variance_prior(s2, df, (scale, prior_df), powers)
-        if trend_fit - constant_fit > _TREND_EVIDENCE:
+        if trend_fit - constant_fit > TREND_EVIDENCE:
             trend = Polynomial(np.linalg.lstsq(powers, np.log(scales), rcond=None)[0], domain=[low, high])
             return float(np.exp(trend(middle))), trend_df, trend
     return float(scale), prior_df, None

@@ -7,6 +7,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.app.browsing import (
+    STEPS_TO_VOLCANO,
     choose,
     drop,
     hits_on_page,
@@ -125,12 +126,7 @@ def test_the_keyboard_alone_reaches_the_report_and_axe_finds_nothing_serious(pag
         page.keyboard.press("Enter")
     chooser.value.set_files(small_file)
     see(page, "Preview")
-    for step, words in [
-        ("Normalise", "Did it work?"),
-        ("Design", "Ready to fit"),
-        ("Fit", "Fitted."),
-        ("Test", "% FDR:"),
-    ]:
+    for step, words in STEPS_TO_VOLCANO:
         findings[f"before {step}"] = serious_findings(page)
         use(page, f"Next: {step}", words)
 
